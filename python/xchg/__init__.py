@@ -1,0 +1,1 @@
+"""A FIX exchange whose whole state is a function of its journal."""

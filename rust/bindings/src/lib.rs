@@ -1,0 +1,3 @@
+//! The Python extension module.
+#[pyo3::pymodule]
+mod _core {}

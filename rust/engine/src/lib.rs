@@ -1,0 +1,1 @@
+//! An exchange joined to its journal.

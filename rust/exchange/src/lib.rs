@@ -1,0 +1,1 @@
+//! The sequencer, which joins sessions, a venue and the market.

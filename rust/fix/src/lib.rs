@@ -1,0 +1,1 @@
+//! FIX tag=value, data types and dictionaries.

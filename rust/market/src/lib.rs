@@ -1,0 +1,1 @@
+//! Books, auctions, quotes and trades.

@@ -1,0 +1,1 @@
+//! Exact decimals, time and seeded chance.

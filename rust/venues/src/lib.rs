@@ -1,0 +1,1 @@
+//! What each venue makes of FIX and of the market.
