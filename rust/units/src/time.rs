@@ -1,0 +1,183 @@
+//! Instants and calendar dates.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+use std::str::FromStr;
+
+use jiff::civil;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::Duration;
+use crate::written::Written;
+
+const NANOS_IN_DAY: i64 = Duration::from_days(1).as_nanos();
+const EPOCH: civil::Date = civil::date(1970, 1, 1);
+
+/// An instant, in nanoseconds since 1970 began in UTC. Its arithmetic saturates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+pub struct Timestamp(i64);
+
+impl Timestamp {
+    pub const MAX: Self = Self(i64::MAX);
+
+    pub const fn from_nanos(nanos: i64) -> Self {
+        Self(nanos)
+    }
+
+    pub const fn as_nanos(self) -> i64 {
+        self.0
+    }
+
+    /// Its date in UTC.
+    pub const fn date(self) -> Date {
+        Date(self.0.div_euclid(NANOS_IN_DAY) as i32)
+    }
+
+    /// How long after midnight in UTC it is.
+    pub const fn time_of_day(self) -> Duration {
+        Duration::from_nanos(self.0.rem_euclid(NANOS_IN_DAY))
+    }
+}
+
+impl Add<Duration> for Timestamp {
+    type Output = Self;
+
+    fn add(self, length: Duration) -> Self {
+        Self(self.0.saturating_add(length.as_nanos()))
+    }
+}
+
+impl Sub<Duration> for Timestamp {
+    type Output = Self;
+
+    fn sub(self, length: Duration) -> Self {
+        Self(self.0.saturating_sub(length.as_nanos()))
+    }
+}
+
+impl Sub for Timestamp {
+    type Output = Duration;
+
+    fn sub(self, earlier: Self) -> Duration {
+        Duration::from_nanos(self.0.saturating_sub(earlier.0))
+    }
+}
+
+impl FromStr for Timestamp {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let instant = text.parse::<jiff::Timestamp>().or_else(|_| format!("{text}Z").parse()).ok();
+        let nanos = instant.and_then(|instant| i64::try_from(instant.as_nanosecond()).ok());
+        nanos.map(Self).ok_or("is not a time such as 2026-03-02T09:30:00Z")
+    }
+}
+
+impl fmt::Display for Timestamp {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        jiff::Timestamp::from_nanosecond(self.0.into()).map_err(|_| fmt::Error)?.fmt(f)
+    }
+}
+
+impl<'de> Deserialize<'de> for Timestamp {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let expected = "a time such as \"2026-03-02T09:30:00Z\"";
+        deserializer.deserialize_any(Written::new(expected, |nanos| Some(Self(nanos))))
+    }
+}
+
+/// A day of the calendar, in no time zone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Date(i32);
+
+impl Date {
+    /// `None` if the calendar has no such day.
+    pub fn new(year: i16, month: i8, day: i8) -> Option<Self> {
+        civil::Date::new(year, month, day).ok().map(Self::from_civil)
+    }
+
+    pub const fn from_days_since_epoch(days: i32) -> Self {
+        Self(days)
+    }
+
+    pub const fn days_since_epoch(self) -> i32 {
+        self.0
+    }
+
+    pub fn year_month_day(self) -> (i16, i8, i8) {
+        let date = self.civil();
+        (date.year(), date.month(), date.day())
+    }
+
+    /// Monday is 0 and Sunday is 6.
+    pub const fn weekday(self) -> u8 {
+        const THURSDAY: i64 = 3;
+        (self.0 as i64 + THURSDAY).rem_euclid(7) as u8
+    }
+
+    pub const fn plus_days(self, days: i32) -> Self {
+        Self(self.0.saturating_add(days))
+    }
+
+    /// The instant at which it begins in UTC.
+    pub const fn midnight(self) -> Timestamp {
+        Timestamp((self.0 as i64).saturating_mul(NANOS_IN_DAY))
+    }
+
+    fn civil(self) -> civil::Date {
+        EPOCH.saturating_add(jiff::SignedDuration::from_hours(i64::from(self.0) * 24))
+    }
+
+    fn from_civil(date: civil::Date) -> Self {
+        Self((date.duration_since(EPOCH).as_hours() / 24) as i32)
+    }
+}
+
+impl FromStr for Date {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self::from_civil).map_err(|_| "is not a date such as 2026-03-02")
+    }
+}
+
+impl fmt::Display for Date {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.civil().fmt(f)
+    }
+}
+
+impl Serialize for Date {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Date {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let digits = |number: i64| number.to_string().parse().ok();
+        deserializer.deserialize_any(Written::new("a date such as \"2026-03-02\"", digits))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_billionth_second_fell_on_a_sunday_in_2001() {
+        let instant = Timestamp::default() + Duration::from_secs(1_000_000_000);
+        assert_eq!(instant.to_string(), "2001-09-09T01:46:40Z");
+        assert_eq!("2001-09-09 01:46:40".parse(), Ok(instant));
+        assert_eq!("2001-09-09T11:46:40+10:00".parse(), Ok(instant));
+        assert_eq!(instant.date().year_month_day(), (2001, 9, 9));
+        assert_eq!(instant.date().weekday(), 6);
+        assert_eq!(instant.date().midnight() + instant.time_of_day(), instant);
+    }
+
+    #[test]
+    fn only_leap_years_have_a_29th_of_february() {
+        assert_eq!(Date::new(2024, 2, 29).map(|date| date.plus_days(1)), "20240301".parse().ok());
+        assert_eq!(Date::new(2100, 2, 29), None);
+    }
+}
