@@ -1,1 +1,30 @@
-//! FIX tag=value, data types and dictionaries.
+//! FIX as bytes: tag=value, data types and dictionaries.
+//!
+//! A [`Framer`] cuts a stream into frames. [`Message`] finds a frame's fields without copying them, and
+//! [`Fields`] reads them as typed values. [`Writer`] and [`envelope`] go the other way. A dictionary says what
+//! a message may hold, and a [`Violation`] says how one fell short.
+//!
+//! This crate knows no session, no order and no exchange.
+
+mod fields;
+mod frame;
+mod message;
+pub mod msg_type;
+pub mod tag;
+mod time;
+mod value;
+mod version;
+mod violation;
+mod writer;
+
+pub use fields::{Entry, Field, Fields, Group};
+pub use frame::{Frame, Framer, Garbled};
+pub use message::Message;
+pub use time::{Precision, Stamp, TimeOnly};
+pub use value::{FromFix, ToFix};
+pub use version::Version;
+pub use violation::{RejectReason, Violation, quoted};
+pub use writer::{Writer, checksum, envelope};
+
+/// The byte that ends every field.
+pub const SOH: u8 = 1;

@@ -1,0 +1,139 @@
+//! Dates and times as FIX spells them: `20260507`, `21:35:21.405` and `20260507-21:35:21.405`.
+
+use serde::{Deserialize, Serialize};
+use xchg_units::{Date, Timestamp};
+
+use crate::{FromFix, ToFix, Version};
+
+const NANOS_PER_SECOND: i64 = 1_000_000_000;
+const NANOS_PER_DAY: i64 = 86_400 * NANOS_PER_SECOND;
+const NANO_PLACES: usize = 9;
+const PICO_PLACES: usize = 12;
+const DATE_BYTES: usize = b"YYYYMMDD".len();
+
+/// How many places of a second are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Precision {
+    Seconds = 0,
+    #[default]
+    Millis = 3,
+    Micros = 6,
+    Nanos = 9,
+}
+
+impl Precision {
+    /// Fractions of a second came with FIX 4.2, and older engines reject them.
+    pub fn in_version(self, version: Version) -> Self {
+        if version < Version::Fix42 { Self::Seconds } else { self }
+    }
+}
+
+/// A UTCTimestamp to a chosen precision. A bare [`Timestamp`] is written in milliseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp(pub Timestamp, pub Precision);
+
+/// An instant's time of day, as a UTCTimeOnly.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeOnly(pub Timestamp, pub Precision);
+
+#[inline]
+fn two_digits(tens: u8, units: u8) -> Option<u8> {
+    let (tens, units) = (tens.wrapping_sub(b'0'), units.wrapping_sub(b'0'));
+    (tens < 10 && units < 10).then(|| tens * 10 + units)
+}
+
+#[inline]
+fn pair(number: u32) -> [u8; 2] {
+    [b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8]
+}
+
+/// Nanoseconds since midnight. A leap second runs into the next minute, and picoseconds are dropped.
+#[inline]
+pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
+    let &[h0, h1, b':', m0, m1, b':', s0, s1, ref fraction @ ..] = value else { return None };
+    let (hour, minute, second) = (two_digits(h0, h1)?, two_digits(m0, m1)?, two_digits(s0, s1)?);
+    let is_leap_second = second == 60 && minute == 59;
+    if hour > 23 || minute > 59 || (second > 59 && !is_leap_second) {
+        return None;
+    }
+    let seconds = (i64::from(hour) * 60 + i64::from(minute)) * 60 + i64::from(second);
+    let nanos = match fraction {
+        [] => 0,
+        [b'.', places @ ..] if (1..=PICO_PLACES).contains(&places.len()) => {
+            places.iter().all(u8::is_ascii_digit).then_some(())?;
+            let digit = |place| places.get(place).map_or(0, |&digit: &u8| i64::from(digit - b'0'));
+            (0..NANO_PLACES).fold(0, |nanos, place| nanos * 10 + digit(place))
+        }
+        _ => return None,
+    };
+    Some(seconds * NANOS_PER_SECOND + nanos)
+}
+
+impl FromFix<'_> for Date {
+    const EXPECTED: &'static str = "a date as YYYYMMDD";
+
+    #[inline]
+    fn from_fix(value: &[u8]) -> Option<Self> {
+        let &[c0, c1, y0, y1, m0, m1, d0, d1] = value else { return None };
+        let year = i16::from(two_digits(c0, c1)?) * 100 + i16::from(two_digits(y0, y1)?);
+        Date::new(year, two_digits(m0, m1)? as i8, two_digits(d0, d1)? as i8)
+    }
+}
+
+impl FromFix<'_> for Timestamp {
+    const EXPECTED: &'static str = "a time as YYYYMMDD-HH:MM:SS, with or without a fraction";
+
+    /// Years that a `Timestamp` cannot hold, such as the 9999 that stands for never, give its nearest end.
+    #[inline]
+    fn from_fix(value: &[u8]) -> Option<Self> {
+        let (date, [b'-', time @ ..]) = value.split_at_checked(DATE_BYTES)? else { return None };
+        let midnight = i64::from(Date::from_fix(date)?.days_since_epoch()).saturating_mul(NANOS_PER_DAY);
+        Some(Timestamp::from_nanos(midnight.saturating_add(time_of_day_ns(time)?)))
+    }
+}
+
+impl ToFix for Date {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        let (year, month, day) = self.year_month_day();
+        let year = u32::from(year.unsigned_abs());
+        out.extend_from_slice([year / 100, year, month as u32, day as u32].map(pair).as_flattened());
+    }
+}
+
+impl ToFix for TimeOnly {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        let since_midnight = self.0.as_nanos().rem_euclid(NANOS_PER_DAY);
+        let (seconds, nanos) =
+            ((since_midnight / NANOS_PER_SECOND) as u32, (since_midnight % NANOS_PER_SECOND) as u32);
+        let ([h0, h1], [m0, m1], [s0, s1]) =
+            (pair(seconds / 3600), pair(seconds / 60 % 60), pair(seconds % 60));
+        out.extend_from_slice(&[h0, h1, b':', m0, m1, b':', s0, s1]);
+        let groups = [nanos / 1_000_000, nanos / 1000 % 1000, nanos % 1000];
+        if self.1 != Precision::Seconds {
+            out.push(b'.');
+        }
+        for group in groups.into_iter().take(self.1 as usize / 3) {
+            let [tens, units] = pair(group);
+            out.extend_from_slice(&[b'0' + (group / 100) as u8, tens, units]);
+        }
+    }
+}
+
+impl ToFix for Stamp {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        self.0.date().write(out);
+        out.push(b'-');
+        TimeOnly(self.0, self.1).write(out);
+    }
+}
+
+impl ToFix for Timestamp {
+    #[inline]
+    fn write(&self, out: &mut Vec<u8>) {
+        Stamp(*self, Precision::Millis).write(out);
+    }
+}

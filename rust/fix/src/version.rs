@@ -1,0 +1,99 @@
+//! The versions of FIX, and how each is spelt.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// A version of the application messages. From 5.0 on they travel over the FIXT.1.1 session protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "&'static str")]
+pub enum Version {
+    Fix40,
+    Fix41,
+    Fix42,
+    Fix43,
+    Fix44,
+    Fix50,
+    Fix50Sp1,
+    Fix50Sp2,
+}
+
+impl Version {
+    pub const ALL: [Self; 8] = [
+        Self::Fix40,
+        Self::Fix41,
+        Self::Fix42,
+        Self::Fix43,
+        Self::Fix44,
+        Self::Fix50,
+        Self::Fix50Sp1,
+        Self::Fix50Sp2,
+    ];
+
+    /// The BeginString of FIX 5.0 and later.
+    pub const FIXT: &'static [u8] = b"FIXT.1.1";
+
+    pub const fn name(self) -> &'static str {
+        ["FIX.4.0", "FIX.4.1", "FIX.4.2", "FIX.4.3", "FIX.4.4", "FIX.5.0", "FIX.5.0SP1", "FIX.5.0SP2"]
+            [self as usize]
+    }
+
+    pub const fn is_fixt(self) -> bool {
+        self as u8 >= Self::Fix50 as u8
+    }
+
+    pub const fn begin_string(self) -> &'static [u8] {
+        if self.is_fixt() { Self::FIXT } else { self.name().as_bytes() }
+    }
+
+    /// The value that ApplVerID and DefaultApplVerID take for this version.
+    pub const fn appl_ver_id(self) -> &'static [u8] {
+        [b"2", b"3", b"4", b"5", b"6", b"7", b"8", b"9"][self as usize]
+    }
+
+    /// FIXT.1.1 gives `None`: it leaves the version to ApplVerID.
+    pub fn from_begin_string(begin_string: &[u8]) -> Option<Self> {
+        Self::ALL.into_iter().find(|version| !version.is_fixt() && version.begin_string() == begin_string)
+    }
+
+    /// Also takes the version's name, which some engines send in place of its number.
+    pub fn from_appl_ver_id(value: &[u8]) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|version| version.appl_ver_id() == value || version.name().as_bytes() == value)
+    }
+}
+
+impl FromStr for Version {
+    type Err = String;
+
+    /// Letter case, punctuation and the leading `FIX` make no difference: `fix44` and `5.0 SP1` will do.
+    fn from_str(text: &str) -> Result<Self, String> {
+        let bare =
+            |text: &str| text.to_ascii_uppercase().replace("FIX", "").replace(['.', ' ', '-', '_'], "");
+        Self::ALL.into_iter().find(|version| bare(version.name()) == bare(text)).ok_or_else(|| {
+            format!("{text:?} is not a FIX version. Choose from {}", Self::ALL.map(Self::name).join(", "))
+        })
+    }
+}
+
+impl TryFrom<String> for Version {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<Version> for &'static str {
+    fn from(version: Version) -> Self {
+        version.name()
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
