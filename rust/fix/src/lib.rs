@@ -1,11 +1,12 @@
 //! FIX as bytes: tag=value, data types and dictionaries.
 //!
 //! A [`Framer`] cuts a stream into frames. [`Message`] finds a frame's fields without copying them, and
-//! [`Fields`] reads them as typed values. [`Writer`] and [`envelope`] go the other way. A dictionary says what
+//! [`Fields`] reads them as typed values. [`Writer`] and [`envelope`] go the other way. A [`Dictionary`] says what
 //! a message may hold, and a [`Violation`] says how one fell short.
 //!
 //! This crate knows no session, no order and no exchange.
 
+pub mod dictionary;
 mod fields;
 mod frame;
 mod message;
@@ -17,11 +18,12 @@ mod version;
 mod violation;
 mod writer;
 
+pub use dictionary::{DataType, Dictionary, DictionaryError, Strictness};
 pub use fields::{Entry, Field, Fields, Group};
 pub use frame::{Frame, Framer, Garbled};
 pub use message::Message;
 pub use time::{Precision, Stamp, TimeOnly};
-pub use value::{FromFix, ToFix};
+pub use value::{FromFix, ToFix, unpadded};
 pub use version::Version;
 pub use violation::{RejectReason, Violation, quoted};
 pub use writer::{Writer, checksum, envelope};

@@ -51,7 +51,10 @@ macro_rules! values {
             fn from_fix(value: &[u8]) -> Option<Self> {
                 match value {
                     $($value => Some(Self::$variant),)+
-                    _ => None,
+                    _ => match $crate::unpadded(value) {
+                        unpadded if unpadded.len() < value.len() => Self::from_fix(unpadded),
+                        _ => None,
+                    },
                 }
             }
         }
@@ -74,6 +77,12 @@ pub(crate) fn digits(text: &[u8]) -> Option<u64> {
         (digit < 10).then_some(())?;
         number.checked_mul(10)?.checked_add(digit.into())
     })
+}
+
+/// A whole number without its leading zeros. Anything else is left as it is.
+pub fn unpadded(value: &[u8]) -> &[u8] {
+    let zeros = value.iter().take(value.len().saturating_sub(1)).take_while(|&&byte| byte == b'0').count();
+    if value.iter().all(u8::is_ascii_digit) { &value[zeros..] } else { value }
 }
 
 macro_rules! unsigned {

@@ -1,0 +1,366 @@
+//! Carries out the statements of a declaration.
+
+use xchg_units::Map;
+
+use super::definitions::{
+    Definitions, Direction, FieldDefinition, Member, MessageDefinition, Part, ValueDefinition,
+};
+use super::syntax::{Result, Statement, fail, statements, value_and_name};
+use super::{DataType, Dictionary};
+use crate::Version;
+
+/// How deep groups and components may nest. The standard needs eleven levels.
+pub(super) const DEPTH_MAX: usize = 32;
+/// How many members a list may have once its components are expanded. The standard needs under a thousand.
+pub(super) const MEMBERS_MAX: usize = 10_000;
+
+/// Who wrote the statements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Author {
+    Venue,
+    /// A user's additions go to every version and port of a venue, so they pass over messages that one lacks.
+    User,
+}
+
+/// Starts from the standard that the `base` statement names.
+pub(super) fn declare(text: &str) -> Result<Definitions> {
+    let mut statements = statements(text)?;
+    if statements.first().is_none_or(|first| first.keyword != "base") {
+        return fail(
+            statements.first().map_or(1, |first| first.line),
+            "the first statement must be \"base\"",
+        );
+    }
+    let mut base = statements.remove(0);
+    let version: Version = base.expect("the version")?.parse().or_else(|cause| base.fail(cause))?;
+    let mut definitions = Dictionary::standard(version).definitions.clone();
+    for message in definitions.messages.iter_mut().filter(|message| !message.is_admin()) {
+        message.direction = Direction::Neither;
+    }
+    Declarer { definitions, author: Author::Venue }.run(statements)
+}
+
+pub(super) fn amend(definitions: Definitions, text: &str, author: Author) -> Result<Definitions> {
+    Declarer { definitions, author }.run(statements(text)?)
+}
+
+struct Declarer {
+    definitions: Definitions,
+    author: Author,
+}
+
+/// A list of members that a statement addresses.
+enum Target {
+    Header,
+    Trailer,
+    Component(String),
+    Message(usize),
+}
+
+impl Declarer {
+    /// Works in stages, so that a statement may use what a later one defines.
+    fn run(mut self, mut statements: Vec<Statement>) -> Result<Definitions> {
+        let stage = |statement: &Statement| match statement.keyword {
+            "field" if statement.peek().is_some_and(|word| word.parse::<u32>().is_ok()) => 0,
+            "field" => 1,
+            "extend" | "trim" | "drop" => 3,
+            _ => 2,
+        };
+        statements.sort_by_key(stage);
+        for statement in statements.iter().filter(|statement| statement.keyword == "component") {
+            self.definitions.components.entry(statement.peek().unwrap_or_default().to_owned()).or_default();
+        }
+        let mut fields = Vec::new();
+        for statement in statements.iter_mut().filter(|statement| statement.keyword == "field") {
+            fields.push(self.name_field(statement)?);
+        }
+        let (field_statements, rest) = statements.split_at_mut(fields.len());
+        for (statement, (tag, is_new)) in field_statements.iter_mut().zip(fields) {
+            self.describe_field(statement, tag, is_new)?;
+        }
+        let (lists, changes) = rest.split_at_mut(rest.partition_point(|statement| stage(statement) == 2));
+        let mut defined = Vec::new();
+        for statement in lists {
+            defined.push((statement.line, self.define(statement)?));
+        }
+        self.check_sizes(&defined)?;
+        changes.iter_mut().try_for_each(|statement| self.change(statement))?;
+        Ok(self.definitions)
+    }
+
+    /// Reads `NAME` or `TAG NAME TYPE`, and says whether the tag is new.
+    fn name_field(&mut self, statement: &mut Statement) -> Result<(u32, bool)> {
+        let word = statement.expect("the field's name or tag")?;
+        let Ok(tag @ 1..) = word.parse() else { return Ok((self.tag(word, statement)?, false)) };
+        let name = statement.expect("the field's name")?;
+        let type_name = statement.expect("the field's type")?;
+        let Some(data_type) = DataType::from_name(type_name) else {
+            return statement.fail(format_args!("{type_name:?} is not a FIX type"));
+        };
+        let is_new = !self.definitions.fields.contains_key(&tag);
+        let field =
+            self.definitions.fields.entry(tag).or_insert_with(|| FieldDefinition::new(tag, name, data_type));
+        name.clone_into(&mut field.name);
+        field.data_type = data_type;
+        self.definitions.tags.insert(name.to_owned(), tag);
+        Ok((tag, is_new))
+    }
+
+    fn describe_field(&mut self, statement: &mut Statement, tag: u32, is_new: bool) -> Result<()> {
+        let mut field = self.definitions.fields[&tag].clone();
+        loop {
+            if statement.peek().is_some_and(|word| word.starts_with('"')) {
+                field.note = statement.note();
+            }
+            match statement.next() {
+                None => break,
+                Some("any") => field.is_closed = false,
+                Some("max") => field.bytes_max = Some(read_length(statement)?),
+                Some("length") => {
+                    field.length_tag = Some(self.tag(statement.expect("the length field")?, statement)?);
+                }
+                Some("only") => {
+                    field.values = read_values(statement, &field);
+                    field.is_closed = true;
+                }
+                Some("values") => {
+                    for value in read_values(statement, &field) {
+                        match field.values.iter_mut().find(|listed| listed.value == value.value) {
+                            Some(listed) => *listed = value,
+                            None => field.values.push(value),
+                        }
+                    }
+                    field.is_closed |= is_new;
+                }
+                Some(word) => {
+                    return statement
+                        .fail(format_args!("expected max, only, values, any or length, not {word:?}"));
+                }
+            }
+        }
+        self.definitions.fields.insert(tag, field);
+        Ok(())
+    }
+
+    /// The tag of a field given by name or number. One that only another version has is brought in.
+    fn tag(&mut self, word: &str, statement: &Statement) -> Result<u32> {
+        let find = |definitions: &Definitions| match word.parse() {
+            Ok(tag) => definitions.fields.contains_key(&tag).then_some(tag),
+            Err(_) => definitions.tags.get(word).copied(),
+        };
+        if let Some(tag) = find(&self.definitions) {
+            return Ok(tag);
+        }
+        let mut others =
+            Version::ALL.into_iter().rev().map(|version| &Dictionary::standard(version).definitions);
+        let Some((other, tag)) = others.find_map(|other| Some((other, find(other)?))) else {
+            return statement.fail(format_args!("no field is called {word:?}"));
+        };
+        for tag in [Some(tag), other.fields[&tag].length_tag].into_iter().flatten() {
+            let field = &other.fields[&tag];
+            self.definitions.fields.entry(tag).or_insert_with(|| field.clone());
+            self.definitions.tags.entry(field.name.clone()).or_insert(tag);
+        }
+        Ok(tag)
+    }
+
+    fn members(&mut self, statement: &mut Statement, depth: usize) -> Result<Vec<Member>> {
+        let mut members = Vec::new();
+        while let Some(word) = statement.next() {
+            if word == "}" && depth > 0 {
+                return if members.is_empty() {
+                    statement.fail("a group has no members")
+                } else {
+                    Ok(members)
+                };
+            }
+            let (name, required) = word.strip_suffix('!').map_or((word, false), |name| (name, true));
+            let bytes_max =
+                statement.next_if(|word| word == "max").map(|_| read_length(statement)).transpose()?;
+            let mut note = statement.note();
+            let part = match name.strip_prefix('@') {
+                Some(name) if self.definitions.components.contains_key(name) => {
+                    Part::Component(name.to_owned())
+                }
+                Some(name) => return statement.fail(format_args!("no component is called {name:?}")),
+                None if statement.next_if(|word| word == "{").is_none() => {
+                    Part::Field(self.tag(name, statement)?)
+                }
+                None if depth == DEPTH_MAX => return statement.fail("groups are nested too deeply"),
+                None => Part::Group(self.tag(name, statement)?, self.members(statement, depth + 1)?),
+            };
+            note += &statement.note();
+            members.push(Member { part, required, bytes_max, note });
+        }
+        if depth > 0 { statement.fail("a group is never closed") } else { Ok(members) }
+    }
+
+    fn define(&mut self, statement: &mut Statement) -> Result<Vec<Member>> {
+        let target = match statement.keyword {
+            "message" => return self.define_message(statement),
+            "header" => Target::Header,
+            "trailer" => Target::Trailer,
+            "component" => Target::Component(statement.expect("the component's name")?.to_owned()),
+            word => {
+                return statement.fail(format_args!("{word:?} starts no statement. Should it be indented?"));
+            }
+        };
+        statement.note();
+        *self.list(&target) = self.members(statement, 0)?;
+        Ok(self.list(&target).clone())
+    }
+
+    fn define_message(&mut self, statement: &mut Statement) -> Result<Vec<Member>> {
+        let msg_type = statement.expect("the MsgType")?.to_owned();
+        let name = statement.next_if(|word| direction(word).is_none());
+        let Some(way) = statement.next().and_then(direction) else {
+            return statement.fail("a message needs a direction: in, out or both");
+        };
+        let note = statement.note();
+        let mut members = self.members(statement, 0)?;
+        let messages = &mut self.definitions.messages;
+        let earlier = messages.iter().find(|message| message.msg_type == msg_type);
+        let Some(name) = name.or(earlier.map(|message| &*message.name)).map(str::to_owned) else {
+            return statement
+                .fail(format_args!("message {msg_type} is not a standard one, so it needs a name"));
+        };
+        if self.author == Author::User && earlier.is_some() {
+            return Ok(members);
+        }
+        if members.is_empty() {
+            members = earlier.map(|message| message.members.clone()).unwrap_or_default();
+        }
+        // A user can make a message known, but not teach the venue what to do with it.
+        let direction = if self.author == Author::User { Direction::Neither } else { way };
+        messages.retain_mut(|message| message.msg_type != msg_type || keeps_other_way(message, way));
+        messages.push(MessageDefinition { msg_type, name, direction, members: members.clone(), note });
+        Ok(members)
+    }
+
+    fn change(&mut self, statement: &mut Statement) -> Result<()> {
+        let targets = self.targets(statement)?;
+        let members = self.members(statement, 0)?;
+        let mut absent: Vec<&Member> = members.iter().collect();
+        for target in &targets {
+            let mut list = self.list(target).clone();
+            match (statement.keyword, target) {
+                ("extend", _) => self.definitions.merge(&mut list, members.clone()),
+                ("trim", _) => {
+                    let removed = members.iter().filter(|member| self.definitions.remove(&mut list, member));
+                    removed.for_each(|removed| absent.retain(|member| *member != removed));
+                }
+                (_, &Target::Message(index)) => {
+                    self.definitions.messages[index].direction = Direction::Neither
+                }
+                _ => return statement.fail("only a message can be dropped"),
+            }
+            *self.list(target) = list.clone();
+            self.check_sizes(&[(statement.line, list)])?;
+        }
+        match absent.first() {
+            Some(member) if statement.keyword == "trim" => {
+                statement.fail(format_args!("there is no {:?} to trim", member.part))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn targets(&self, statement: &mut Statement) -> Result<Vec<Target>> {
+        let kind = statement.expect("header, trailer, component or message")?;
+        let name = match kind {
+            "header" => return Ok(vec![Target::Header]),
+            "trailer" => return Ok(vec![Target::Trailer]),
+            _ => statement.expect("the name")?,
+        };
+        if kind == "component" && self.definitions.components.contains_key(name) {
+            return Ok(vec![Target::Component(name.to_owned())]);
+        }
+        let way = statement.next_if(|word| direction(word).is_some()).and_then(direction);
+        let is_meant = |message: &MessageDefinition| {
+            kind == "message"
+                && message.msg_type == name
+                && message.direction.overlaps(way.unwrap_or(Direction::Both))
+        };
+        let messages = self.definitions.messages.iter().enumerate().filter(|(_, message)| is_meant(message));
+        let targets: Vec<_> = messages.map(|(index, _)| Target::Message(index)).collect();
+        if targets.is_empty() && self.author == Author::Venue {
+            return statement.fail(format_args!("{kind} {name} is not declared"));
+        }
+        Ok(targets)
+    }
+
+    fn list(&mut self, target: &Target) -> &mut Vec<Member> {
+        match target {
+            Target::Header => &mut self.definitions.header,
+            Target::Trailer => &mut self.definitions.trailer,
+            Target::Component(name) => &mut self.definitions.components[name],
+            Target::Message(index) => &mut self.definitions.messages[*index].members,
+        }
+    }
+
+    /// Everything else may then walk these lists by plain recursion.
+    fn check_sizes(&self, lists: &[(usize, Vec<Member>)]) -> Result<()> {
+        for (line, members) in lists {
+            let mut allowance = MEMBERS_MAX;
+            measure(&self.definitions.components, members, 0, &mut allowance)
+                .or_else(|cause| fail(*line, cause))?;
+        }
+        Ok(())
+    }
+}
+
+fn measure(
+    components: &Map<String, Vec<Member>>,
+    members: &[Member],
+    depth: usize,
+    allowance: &mut usize,
+) -> std::result::Result<(), &'static str> {
+    if depth > DEPTH_MAX {
+        return Err("a component holds itself, or components are nested too deeply");
+    }
+    *allowance = allowance.checked_sub(members.len()).ok_or("it has too many members")?;
+    members.iter().try_for_each(|member| match &member.part {
+        Part::Field(_) => Ok(()),
+        Part::Component(name) => measure(components, &components[name], depth + 1, allowance),
+        Part::Group(_, entry) => measure(components, entry, depth + 1, allowance),
+    })
+}
+
+fn direction(word: &str) -> Option<Direction> {
+    match word {
+        "in" => Some(Direction::In),
+        "out" => Some(Direction::Out),
+        "both" => Some(Direction::Both),
+        _ => None,
+    }
+}
+
+/// Takes one direction away from a message, and says whether the other is left.
+fn keeps_other_way(message: &mut MessageDefinition, taken: Direction) -> bool {
+    message.direction = match (message.direction, taken) {
+        (Direction::Both | Direction::Out, Direction::In) => Direction::Out,
+        (Direction::Both | Direction::In, Direction::Out) => Direction::In,
+        _ => Direction::Neither,
+    };
+    message.direction != Direction::Neither
+}
+
+fn read_values(statement: &mut Statement, field: &FieldDefinition) -> Vec<ValueDefinition> {
+    let mut values = Vec::new();
+    while let Some(word) =
+        statement.next_if(|word| !matches!(word, "max" | "only" | "values" | "any" | "length"))
+    {
+        let (value, name) = value_and_name(word);
+        let name = name.or_else(|| Some(&field.value(value.as_bytes())?.name)).unwrap_or(value);
+        values.push(ValueDefinition {
+            value: value.to_owned(),
+            name: name.to_owned(),
+            note: statement.note(),
+        });
+    }
+    values
+}
+
+fn read_length(statement: &mut Statement) -> Result<usize> {
+    statement.expect("the length")?.parse().or_else(|_| statement.fail("\"max\" takes a number of bytes"))
+}
