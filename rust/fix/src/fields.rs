@@ -42,7 +42,7 @@ impl<'a> Field<'a> {
 
     /// The tag as it was sent.
     pub fn tag_text(&self) -> &'a [u8] {
-        &self.bytes[..self.bytes.len() - self.value.len() - b"=\x01".len()]
+        &self.bytes[..(self.bytes.len() - self.value.len()).saturating_sub(b"=\x01".len())]
     }
 }
 

@@ -29,7 +29,7 @@ impl<'a> Message<'a> {
     /// Finds the fields of a part of a message, such as a body.
     pub fn parse_fields(bytes: &'a [u8]) -> Result<Self, Garbled> {
         let mut message = Self::empty(bytes);
-        message.scan(tag::data_after)?;
+        message.scan(read_tag, tag::data_after)?;
         Ok(message)
     }
 
@@ -39,7 +39,7 @@ impl<'a> Message<'a> {
         data_after: impl Fn(u32) -> Option<u32>,
     ) -> Result<Self, Garbled> {
         let mut message = Self::empty(bytes);
-        message.scan(data_after)?;
+        message.scan(read_tag, data_after)?;
         let tag_at = |index: usize| message.spans.get(index).map(|span| span.tag);
         match (tag_at(0), tag_at(1), tag_at(MSG_TYPE_INDEX)) {
             (Some(tag::BEGIN_STRING), Some(tag::BODY_LENGTH), Some(tag::MSG_TYPE)) => Ok(message),
@@ -49,13 +49,25 @@ impl<'a> Message<'a> {
         }
     }
 
+    /// Takes any bytes. What follows the last delimiter is left out.
+    pub(crate) fn salvage(bytes: &'a [u8], data_after: impl Fn(u32) -> Option<u32>) -> Self {
+        let mut message = Self::empty(bytes);
+        let read_any = |bytes: &[u8], head| read_tag(bytes, head).or(Some((Field::INVALID_TAG, head)));
+        _ = message.scan(read_any, data_after);
+        message
+    }
+
     #[inline]
     fn empty(bytes: &'a [u8]) -> Self {
         Self { bytes, spans: SmallVec::new(), first: [0; 256] }
     }
 
     #[inline]
-    fn scan(&mut self, data_after: impl Fn(u32) -> Option<u32>) -> Result<(), Garbled> {
+    fn scan(
+        &mut self,
+        read_tag: impl Fn(&[u8], usize) -> Option<(u32, usize)>,
+        data_after: impl Fn(u32) -> Option<u32>,
+    ) -> Result<(), Garbled> {
         let bytes = self.bytes;
         u32::try_from(bytes.len()).map_err(|_| Garbled::TooLong)?;
         let mut position = 0;
@@ -141,9 +153,9 @@ fn read_tag(bytes: &[u8], head: usize) -> Option<(u32, usize)> {
 /// A number that is no tag (negative, zero-padded or huge) earns a Reject; anything else is garbled.
 #[cold]
 fn read_invalid_tag(bytes: &[u8], head: usize) -> Option<(u32, usize)> {
-    let equals = head + memchr::memchr(b'=', &bytes[head..])?;
-    let number = bytes[head..equals].strip_prefix(b"-").unwrap_or(&bytes[head..equals]);
-    (!number.is_empty() && number.iter().all(u8::is_ascii_digit)).then_some((Field::INVALID_TAG, equals + 1))
+    let start = head + usize::from(bytes[head] == b'-');
+    let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    (end > start && bytes.get(end) == Some(&b'=')).then_some((Field::INVALID_TAG, end + 1))
 }
 
 /// A data field with a wrong length is read like any other, and left for validation to reject.

@@ -39,6 +39,11 @@ impl Version {
             [self as usize]
     }
 
+    /// The major and minor numbers, and the service pack.
+    pub const fn numbers(self) -> (u8, u8, u8) {
+        if self.is_fixt() { (5, 0, self as u8 - Self::Fix50 as u8) } else { (4, self as u8, 0) }
+    }
+
     pub const fn is_fixt(self) -> bool {
         self as u8 >= Self::Fix50 as u8
     }

@@ -1,5 +1,6 @@
 //! What a dictionary says, in the shape in which it was declared.
 
+use serde::Serialize;
 use xchg_units::Map;
 
 use super::DataType;
@@ -89,7 +90,8 @@ impl Member {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Direction {
     /// Towards the exchange.
     In,
@@ -242,4 +244,23 @@ impl Definitions {
 
 fn is_same(member: &Member, other: &Member) -> bool {
     member.tag().map_or_else(|| member.part == other.part, |tag| other.tag() == Some(tag))
+}
+
+/// The members of either list, required only where both require them.
+pub(super) fn union(mut members: Vec<Member>, others: &[Member]) -> Vec<Member> {
+    for member in &mut members {
+        let other = others.iter().find(|other| other.tag() == member.tag());
+        member.required &= other.is_some_and(|other| other.required);
+        if let (Part::Group(_, entry), Some(other)) = (&mut member.part, other) {
+            *entry = union(std::mem::take(entry), other.entry());
+        }
+    }
+    let mut place = members.len().min(1);
+    for other in others {
+        place = 1 + members.iter().position(|member| member.tag() == other.tag()).unwrap_or_else(|| {
+            members.insert(place, Member { required: false, ..other.clone() });
+            place
+        });
+    }
+    members
 }

@@ -8,6 +8,8 @@ mod declaration;
 mod definitions;
 mod layout;
 mod outline;
+mod quickfix;
+mod reference;
 mod standard;
 mod syntax;
 mod validation;
@@ -77,6 +79,11 @@ impl Dictionary {
             return Message::parse(bytes);
         }
         Message::parse_with(bytes, |tag| self.data_after(tag))
+    }
+
+    /// For showing damaged messages: a stretch that is not tag=value becomes a field with an invalid tag.
+    pub fn parse_leniently<'a>(&self, bytes: &'a [u8]) -> Message<'a> {
+        Message::salvage(bytes, |tag| self.data_after(tag))
     }
 
     /// The data field whose length this field gives.
@@ -152,6 +159,14 @@ impl Dictionary {
         self.field(tag).map_or_else(|| tag::label(tag), |field| format!("{} ({tag})", field.name))
     }
 
+    /// The name of a field's value. For a MsgType it is the message's.
+    pub fn meaning(&self, tag: u32, value: &[u8]) -> Option<String> {
+        match tag {
+            tag::MSG_TYPE | tag::REF_MSG_TYPE => self.message(value).map(|message| message.name.clone()),
+            _ => self.field(tag)?.meaning(value),
+        }
+    }
+
     /// The definition of a MsgType, supported or not; the inbound one if there are two.
     pub fn message(&self, msg_type: &[u8]) -> Option<&MessageDefinition> {
         Some(&self.definitions.messages[*self.by_msg_type.get(msg_type)?.first()?])
@@ -160,6 +175,18 @@ impl Dictionary {
     /// Every message, those that the venue does not support included.
     pub fn messages(&self) -> &[MessageDefinition] {
         &self.definitions.messages
+    }
+
+    /// A message's members. If they differ by direction, those of both, required only where both require them.
+    pub fn members_either_way(&self, msg_type: &[u8]) -> Vec<Member> {
+        let members = |index: usize| &self.messages()[index].members;
+        match self.by_msg_type.get(msg_type).map(Vec::as_slice) {
+            Some(&[only]) => members(only).clone(),
+            Some(&[inward, outward]) => {
+                definitions::union(self.expand(members(outward)), &self.expand(members(inward)))
+            }
+            _ => Vec::new(),
+        }
     }
 
     pub fn header(&self) -> &[Member] {

@@ -10,8 +10,6 @@ pub struct Placed<'a> {
     /// How many groups enclose it.
     pub depth: usize,
     pub starts_entry: bool,
-    /// Whether it is the count of a group.
-    pub starts_group: bool,
 }
 
 impl Dictionary {
@@ -26,7 +24,7 @@ impl Dictionary {
         let mut outline: Vec<Placed> = Vec::with_capacity(message.iter().len());
         let mut settled = 0;
         for field in message.iter() {
-            let mut placed = Placed { field, depth: 0, starts_entry: false, starts_group: false };
+            let mut placed = Placed { field, depth: 0, starts_entry: false };
             let mut places = levels.iter().enumerate().rev();
             if let Some((depth, index)) =
                 places.find_map(|(depth, level)| Some((depth, level.find(field.tag)?)))
@@ -34,7 +32,7 @@ impl Dictionary {
                 let follows_count = settled > 0 && outline[settled - 1].depth < depth;
                 let entry = levels[depth].slots[index].group.as_deref();
                 let starts_entry = depth > 0 && (index == 0 || follows_count);
-                placed = Placed { field, depth, starts_entry, starts_group: entry.is_some() };
+                placed = Placed { field, depth, starts_entry };
                 let strangers_depth = depth - usize::from(follows_count);
                 outline[settled..].iter_mut().for_each(|stranger| stranger.depth = strangers_depth);
                 settled = outline.len() + 1;
