@@ -1,1 +1,57 @@
-//! Books, auctions, quotes and trades.
+//! The one matching engine: books, auctions, the trading day and its trades.
+//!
+//! A [`Market`] takes requests, each with the time, and appends [`Event`]s to the caller's list. A request is
+//! first checked (`admission`), so that a [`Reject`] changes nothing. An order is then put where it belongs
+//! (`placement`), trading on the way if it can (`matching`). Last, the book settles (`settling`): stops fire, pegs
+//! move and conditional orders try again, until nothing more happens. Timers are data: ask
+//! [`Market::next_deadline`] and come back with [`Market::on_timer`].
+//!
+//! It knows no FIX tag, session or venue. Owners are opaque [`Participant`]s, and venues differ by [`Rules`].
+
+mod admission;
+mod auction;
+mod book;
+mod command;
+mod day;
+mod entry;
+mod event;
+mod fillable;
+mod ids;
+mod instrument;
+mod invariants;
+mod listing;
+mod market;
+mod matching;
+mod order;
+mod phase;
+mod placement;
+mod reject;
+mod rules;
+mod schedule;
+mod settling;
+mod statistics;
+mod store;
+mod terms;
+mod trades;
+mod transition;
+mod view;
+
+pub use command::{Command, OperatorOrder, Outcome};
+pub use event::{
+    BookAction, BookChange, CancelReason, Change, Event, Fill, Liquidity, ListingChange, OrderState, Party,
+    PriceLevel, Restatement, Status, Trade, TradeKind, Uncross,
+};
+pub use ids::{InstrumentId, OrderId, Participant, Rank, RoundId, TradeId};
+pub use instrument::{Allocation, InstrumentConfig, StartingOrder, TickBand};
+pub use market::Market;
+pub use phase::Phase;
+pub use reject::{Reason, Reject};
+pub use rules::{AmendToFilled, DuringHalt, Rules};
+pub use schedule::{Schedule, ScheduledPhase, TimeOfDay, Weekday};
+pub use statistics::Statistics;
+pub use terms::{
+    Expiry, Iceberg, Instructions, NewOrder, OrderKind, Peg, RefreshTo, RefreshWhen, Selection, SelfTrade,
+    Side, Terms, TimeInForce, Visibility,
+};
+pub use trades::TradeReport;
+pub use view::{BookView, DisplayedOrder, QueuePosition};

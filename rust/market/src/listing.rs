@@ -1,0 +1,194 @@
+//! Listing, changing, finding and delisting instruments.
+
+use std::mem::take;
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+use xchg_units::{Decimal, Map, Text, Timestamp};
+
+use crate::book::Book;
+use crate::market::Step;
+use crate::reject::require;
+use crate::{
+    CancelReason, Event, InstrumentConfig, InstrumentId, ListingChange, Market, NewOrder, Participant,
+    Reason, Reject, Selection, Side, Terms, TimeInForce,
+};
+
+/// Keeps a client that invents symbols from filling the memory of an open market.
+const LISTED_ON_FIRST_USE_MAX: usize = 100_000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Listings {
+    lists_on_first_use: bool,
+    books: Map<Text, Book>,
+    by_scheme: Map<String, Map<Text, InstrumentId>>,
+}
+
+impl Listings {
+    pub fn new(lists_on_first_use: bool) -> Self {
+        Self { lists_on_first_use, books: Map::default(), by_scheme: Map::default() }
+    }
+
+    /// Delisted ones too.
+    pub fn ids(&self) -> impl Iterator<Item = InstrumentId> + use<> {
+        (0..self.books.len() as u32).map(InstrumentId)
+    }
+
+    /// One name can stand for several listings, as an ISIN does for two currencies. The first keeps it.
+    fn add_identifiers(&mut self, id: InstrumentId) {
+        for (scheme, value) in &self.books[id.index()].config.identifiers {
+            self.by_scheme.entry(scheme.clone()).or_default().entry(value.clone()).or_insert(id);
+        }
+    }
+
+    fn remove_identifiers(&mut self, id: InstrumentId) {
+        for (scheme, value) in &self.books[id.index()].config.identifiers {
+            if let Some(names) = self.by_scheme.get_mut(scheme).filter(|names| names.get(value) == Some(&id))
+            {
+                names.swap_remove(value);
+            }
+        }
+    }
+}
+
+impl Index<InstrumentId> for Listings {
+    type Output = Book;
+
+    fn index(&self, id: InstrumentId) -> &Book {
+        &self.books[id.index()]
+    }
+}
+
+impl IndexMut<InstrumentId> for Listings {
+    fn index_mut(&mut self, id: InstrumentId) -> &mut Book {
+        &mut self.books[id.index()]
+    }
+}
+
+impl Market {
+    pub fn find(&self, symbol: &[u8]) -> Option<InstrumentId> {
+        let (index, _, book) = self.books.books.get_full(symbol)?;
+        book.is_listed.then_some(InstrumentId(index as u32))
+    }
+
+    /// Finds an instrument by one of its `identifiers`.
+    pub fn find_by(&self, scheme: &str, value: &[u8]) -> Option<InstrumentId> {
+        self.books.by_scheme.get(scheme)?.get(value).copied()
+    }
+
+    /// Finds an instrument, listing it first if the market is open to any symbol.
+    pub fn find_or_list(&mut self, symbol: &[u8], events: &mut Vec<Event>) -> Result<InstrumentId, Reject> {
+        if let Some(id) = self.find(symbol) {
+            return Ok(id);
+        }
+        let unknown = Reason::UnknownInstrument;
+        let config = InstrumentConfig::named(symbol);
+        config.validate().map_err(|fault| Reject::new(unknown, fault.text))?;
+        let name = &config.symbol;
+        require!(!self.books.books.contains_key(symbol), unknown, "symbol {name} has been delisted");
+        require!(
+            self.books.lists_on_first_use,
+            unknown,
+            "unknown symbol {name}; {}",
+            self.name_some_symbols()
+        );
+        require!(
+            self.books.books.len() < LISTED_ON_FIRST_USE_MAX,
+            unknown,
+            "unknown symbol {name}; no more than {LISTED_ON_FIRST_USE_MAX} are listed on first use"
+        );
+        Ok(self.list(config, events))
+    }
+
+    fn name_some_symbols(&self) -> String {
+        const NAMED_MAX: usize = 5;
+        let mut symbols = self.instruments().map(|id| self.instrument(id).symbol.to_string());
+        let named = symbols.by_ref().take(NAMED_MAX).collect::<Vec<_>>().join(", ");
+        match symbols.next() {
+            _ if named.is_empty() => "nothing is listed".to_owned(),
+            Some(_) => format!("the exchange lists {named} and others"),
+            None => format!("the exchange lists {named}"),
+        }
+    }
+
+    pub fn lists_on_first_use(&self) -> bool {
+        self.books.lists_on_first_use
+    }
+
+    /// In the order of listing.
+    pub fn instruments(&self) -> impl Iterator<Item = InstrumentId> {
+        self.books.ids().filter(|&id| self.books[id].is_listed)
+    }
+
+    pub fn instrument(&self, id: InstrumentId) -> &InstrumentConfig {
+        &self.books[id].config
+    }
+
+    /// Lists an instrument, or changes the settings that `config` gives. Resting orders stay as they are.
+    pub fn define(
+        &mut self,
+        now: Timestamp,
+        config: InstrumentConfig,
+        events: &mut Vec<Event>,
+    ) -> Result<InstrumentId, Reject> {
+        let (listed, new_reference) = (self.find(&config.symbol), config.reference_price);
+        let mut config = match listed {
+            Some(id) => self.instrument(id).clone().updated(config),
+            None => config,
+        };
+        config.validate()?;
+        let starting_book = [(Side::Buy, take(&mut config.bids)), (Side::Sell, take(&mut config.asks))];
+        let instrument = match listed {
+            Some(id) => self.relist(id, config, new_reference, events),
+            None => self.list(config, events),
+        };
+        let step = &mut Step { now, events };
+        for (side, orders) in starting_book {
+            for order in orders {
+                let terms = Terms::limit(order.quantity, order.price).lasting(TimeInForce::GoodTillCancel);
+                self.admit(NewOrder::new(Participant::HOUSE, instrument, side, terms), step);
+            }
+        }
+        self.settle(instrument, step);
+        Ok(instrument)
+    }
+
+    fn list(&mut self, config: InstrumentConfig, events: &mut Vec<Event>) -> InstrumentId {
+        let mut book = Book::new(config, self.state);
+        book.auction = self.state.auction(None, &self.rules);
+        let (index, _) = self.books.books.insert_full(book.config.symbol.clone(), book);
+        let instrument = InstrumentId(index as u32);
+        self.books.add_identifiers(instrument);
+        events.push(Event::Instrument { instrument, change: ListingChange::Listed });
+        instrument
+    }
+
+    fn relist(
+        &mut self,
+        instrument: InstrumentId,
+        config: InstrumentConfig,
+        new_reference: Option<Decimal>,
+        events: &mut Vec<Event>,
+    ) -> InstrumentId {
+        self.books.remove_identifiers(instrument);
+        let book = &mut self.books[instrument];
+        // A new tick can move a peg though the touch has not moved.
+        (book.config, book.pegged_to) = (config, None);
+        if let Some(price) = new_reference {
+            book.set_reference_price(price);
+        }
+        self.books.add_identifiers(instrument);
+        events.push(Event::Instrument { instrument, change: ListingChange::Changed });
+        instrument
+    }
+
+    /// Cancels the instrument's orders and takes no more.
+    pub fn delist(&mut self, now: Timestamp, instrument: InstrumentId, events: &mut Vec<Event>) {
+        let selection = Selection { instrument: Some(instrument), ..Selection::default() };
+        self.cancel_all(now, &selection, CancelReason::Delisted, events);
+        self.books.remove_identifiers(instrument);
+        self.books[instrument].is_listed = false;
+        self.set_interruption_timer(instrument, None);
+        events.push(Event::Instrument { instrument, change: ListingChange::Delisted });
+    }
+}

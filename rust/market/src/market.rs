@@ -1,0 +1,83 @@
+//! The market's state. Its behaviour is in the modules beside this one, a subject to each.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use xchg_units::{Random, Timestamp};
+
+use crate::day::{Calendar, Timer};
+use crate::listing::Listings;
+use crate::reject::require;
+use crate::store::{Orders, Slot};
+use crate::trades::Tape;
+use crate::transition::TradingState;
+use crate::{Event, InstrumentConfig, Reason, Reject, Rules, Schedule};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Market {
+    pub(crate) rules: Rules,
+    pub(crate) books: Listings,
+    pub(crate) orders: Orders,
+    pub(crate) tape: Tape,
+    pub(crate) calendar: Calendar,
+    /// The state of the market as a whole, which a new listing starts in.
+    pub(crate) state: TradingState,
+    pub(crate) timers: BTreeSet<(Timestamp, Timer)>,
+    pub(crate) random: Random,
+    pub(crate) publishes_books: bool,
+    pub(crate) holds_immediate_orders: bool,
+    /// The icebergs that have traded in the round under way.
+    #[serde(skip)]
+    pub(crate) traded_icebergs: Vec<Slot>,
+}
+
+/// The time of the request in hand, and where its events go.
+pub(crate) struct Step<'a> {
+    pub now: Timestamp,
+    pub events: &'a mut Vec<Event>,
+}
+
+impl Market {
+    /// With no instruments, the market lists any symbol on first use. With no schedule, it trades continuously.
+    pub fn new(
+        rules: Rules,
+        instruments: &[InstrumentConfig],
+        schedule: Option<Schedule>,
+        seed: u64,
+        now: Timestamp,
+    ) -> Result<Self, Reject> {
+        let calendar = Calendar::new(schedule, now)?;
+        let mut market = Self {
+            rules,
+            books: Listings::new(instruments.is_empty()),
+            orders: Orders::default(),
+            tape: Tape::default(),
+            state: TradingState::new(calendar.phase()),
+            calendar,
+            timers: BTreeSet::new(),
+            random: Random::for_purpose(seed, "market"),
+            publishes_books: false,
+            holds_immediate_orders: false,
+            traded_icebergs: Vec::new(),
+        };
+        for config in instruments {
+            let symbol = &config.symbol;
+            require!(
+                market.find(symbol).is_none(),
+                Reason::Definition,
+                "instrument {symbol} is listed twice"
+            );
+            market.define(now, config.clone(), &mut Vec::new())?;
+        }
+        Ok(market)
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// Switches [`Event::Book`] on or off. It starts off, so that nobody pays for a feed that nobody reads.
+    pub fn publish_books(&mut self, publish: bool) {
+        self.publishes_books = publish;
+    }
+}

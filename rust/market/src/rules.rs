@@ -1,0 +1,36 @@
+//! How venues differ in matching. The market reads this table and never asks whose it is.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rules {
+    pub amend_to_filled: AmendToFilled,
+    pub during_halt: DuringHalt,
+    /// Whether the book shows an order whose quantity conditions let others trade past it. If it does, the
+    /// visible book can be crossed.
+    pub show_conditional_orders: bool,
+}
+
+impl Rules {
+    pub const STANDARD: Rules = Rules {
+        amend_to_filled: AmendToFilled::Reject,
+        during_halt: DuringHalt::ReduceOnly,
+        show_conditional_orders: false,
+    };
+}
+
+/// What an amendment does when its quantity is no more than what has been filled.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum AmendToFilled {
+    Reject,
+    /// The quantity becomes what has been filled, and the order is Filled.
+    Close,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum DuringHalt {
+    /// Takes cancels, and amendments that keep priority.
+    ReduceOnly,
+    /// Takes orders as an auction does, and uncrosses them when trading resumes.
+    Collect,
+}

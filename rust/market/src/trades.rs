@@ -1,0 +1,334 @@
+//! Making trades, on the book or off it, and undoing them.
+
+use serde::{Deserialize, Serialize};
+use xchg_units::{Decimal, Timestamp};
+
+use crate::admission::check_band;
+use crate::market::Step;
+use crate::reject::require;
+use crate::store::Slot;
+use crate::{
+    Change, Event, Fill, InstrumentId, Market, NewOrder, OrderId, OrderKind, Participant, Party, Phase,
+    Reason, RefreshWhen, Reject, RoundId, Side, Status, Trade, TradeId, TradeKind,
+};
+
+/// The day's trades, whose ids are consecutive.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tape {
+    trades: Vec<Trade>,
+    last_trade: TradeId,
+    last_round: RoundId,
+}
+
+impl Tape {
+    pub fn new_round(&mut self) -> RoundId {
+        self.last_round.0 += 1;
+        self.last_round
+    }
+
+    pub fn forget_trades(&mut self) {
+        self.trades = Vec::new();
+    }
+
+    fn position(&self, id: TradeId) -> Option<usize> {
+        let index = usize::try_from(id.0.checked_sub(self.trades.first()?.id.0)?).ok()?;
+        (index < self.trades.len()).then_some(index)
+    }
+}
+
+/// A trade without its parties.
+#[derive(Clone, Copy)]
+pub(crate) struct Deal {
+    pub round: RoundId,
+    pub price: Decimal,
+    pub quantity: Decimal,
+    pub aggressor: Option<Side>,
+    pub kind: TradeKind,
+}
+
+/// A trade agreed away from the book. It fills no order.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TradeReport {
+    pub instrument: InstrumentId,
+    pub price: Decimal,
+    pub quantity: Decimal,
+    pub buyer: Party,
+    pub seller: Party,
+}
+
+impl Market {
+    /// Today's trades in order, busted ones too.
+    pub fn trades(&self) -> &[Trade] {
+        &self.tape.trades
+    }
+
+    pub fn trade(&self, id: TradeId) -> Option<&Trade> {
+        self.tape.position(id).map(|index| &self.tape.trades[index])
+    }
+
+    /// Trades two orders with each other, and reports their fills in this order.
+    pub(crate) fn trade_orders(&mut self, first: Slot, second: Slot, deal: Deal, step: &mut Step) -> TradeId {
+        let (order, other) = (&self.orders[first], &self.orders[second]);
+        let side = order.side;
+        let trade = self.record(order.instrument, (side, order.party()), other.party(), deal, step);
+        self.apply_fill(first, trade.fill(side), step);
+        self.apply_fill(second, trade.fill(side.opposite()), step);
+        trade.id
+    }
+
+    fn record(
+        &mut self,
+        instrument: InstrumentId,
+        (side, party): (Side, Party),
+        other: Party,
+        deal: Deal,
+        step: &mut Step,
+    ) -> Trade {
+        let Deal { round, price, quantity, aggressor, kind } = deal;
+        let (buyer, seller) = if side == Side::Buy { (party, other) } else { (other, party) };
+        self.tape.last_trade.0 += 1;
+        let (id, time) = (self.tape.last_trade, step.now);
+        let trade = Trade {
+            id,
+            round,
+            time,
+            instrument,
+            price,
+            quantity,
+            buyer,
+            seller,
+            aggressor,
+            kind,
+            busted: false,
+        };
+        let book = &mut self.books[instrument];
+        book.statistics.count(&trade);
+        if kind.is_on_book() {
+            book.recent_price = Some(price);
+            book.swept =
+                Some(book.swept.map_or((price, price), |(low, high)| (low.min(price), high.max(price))));
+        }
+        self.tape.trades.push(trade.clone());
+        step.events.push(Event::Trade(trade.clone()));
+        trade
+    }
+
+    fn apply_fill(&mut self, slot: Slot, fill: Fill, step: &mut Step) {
+        if self.orders[slot].unfilled == fill.quantity {
+            self.lift(slot, step);
+            self.orders[slot].account(fill.price, fill.quantity);
+            return self.close(slot, Status::Filled, Change::Filled(fill), step);
+        }
+        self.resize(slot, step, |order, rules| order.fill(fill.price, fill.quantity, rules));
+        self.report(slot, Change::Filled(fill), step);
+        if self.orders[slot].iceberg().is_some() && self.traded_icebergs.last() != Some(&slot) {
+            self.traded_icebergs.push(slot);
+        }
+    }
+
+    pub(crate) fn end_round(&mut self, instrument: InstrumentId, round: RoundId, step: &mut Step) {
+        let mut icebergs = std::mem::take(&mut self.traded_icebergs);
+        icebergs.sort_unstable_by_key(|&slot| self.orders[slot].rank);
+        icebergs.dedup();
+        for slot in icebergs.drain(..) {
+            let order = &self.orders[slot];
+            let tops_up =
+                order.iceberg().is_some_and(|iceberg| iceberg.refresh_when == RefreshWhen::Immediate);
+            if tops_up || order.displayed.is_zero() {
+                self.refresh(slot, step);
+            }
+        }
+        self.traded_icebergs = icebergs;
+        step.events.push(Event::RoundEnded { instrument, round });
+    }
+
+    /// Fills an open order against the house, in any phase and whatever the book holds.
+    ///
+    /// The quantity defaults to all that is left; the price to its limit, or else to the market's.
+    pub fn fill(
+        &mut self,
+        now: Timestamp,
+        id: OrderId,
+        quantity: Option<Decimal>,
+        price: Option<Decimal>,
+        events: &mut Vec<Event>,
+    ) -> Result<TradeId, Reject> {
+        let (slot, step) = (self.open_order(id)?, &mut Step { now, events });
+
+        let order = &self.orders[slot];
+        let (instrument, side, leaves) = (order.instrument, order.side, order.unfilled);
+        let book = &self.books[instrument];
+        let quantity = quantity.unwrap_or(leaves);
+        require!(
+            quantity.is_positive() && quantity <= leaves,
+            Reason::Quantity,
+            "order {id} has {leaves} left, so it cannot be filled for {quantity}"
+        );
+        let own_price = order.price().or(order.stated_price()).or(order.instructions().stop_price);
+        let Some(price) = price.or(own_price).or(book[side.opposite()].best_price()).or(book.recent_price)
+        else {
+            return Err(Reject::new(
+                Reason::Price,
+                format!("order {id} has no price, so the fill must give one"),
+            ));
+        };
+        book.config.check_sign("price", price)?;
+        let (party, round) = (order.party(), self.tape.new_round());
+        let deal =
+            Deal { round, price, quantity, aggressor: Some(side.opposite()), kind: TradeKind::Imposed };
+        let trade =
+            self.record(instrument, (side, party), Party::without_order(Participant::HOUSE), deal, step);
+        self.apply_fill(slot, trade.fill(side), step);
+        self.end_round(instrument, round, step);
+        self.settle(instrument, step);
+        Ok(trade.id)
+    }
+
+    /// Enters a buy and a sell of one price and quantity, and trades them with each other alone.
+    pub fn cross(
+        &mut self,
+        now: Timestamp,
+        buy: NewOrder,
+        sell: NewOrder,
+        events: &mut Vec<Event>,
+    ) -> Result<TradeId, Reject> {
+        let (instrument, quantity, price) =
+            (buy.instrument, buy.terms.quantity, buy.terms.price.unwrap_or_default());
+        let book = &self.books[instrument];
+        let (symbol, phase) = (&book.config.symbol, book.state.phase());
+        self.check_takes_orders(book)?;
+        require!(
+            book.is_trading(),
+            Reason::WrongPhase,
+            "{symbol} is {phase}; a cross needs continuous trading"
+        );
+        for (order, side) in [(&buy, Side::Buy), (&sell, Side::Sell)] {
+            self.check_terms(now, book, &order.terms)?;
+            check_band(book, &order.terms)?;
+            require!(
+                (order.side, order.instrument, order.terms.kind) == (side, instrument, OrderKind::Limit)
+                    && (order.terms.quantity, order.terms.price) == (quantity, Some(price)),
+                Reason::Terms,
+                "a cross needs a buy and a sell with one instrument, one limit price and one quantity"
+            );
+        }
+        let step = &mut Step { now, events };
+        let (buyer, seller) = (self.accept(buy, step), self.accept(sell, step));
+        let round = self.tape.new_round();
+        let deal = Deal { round, price, quantity, aggressor: None, kind: TradeKind::Cross };
+        let trade = self.trade_orders(buyer, seller, deal, step);
+        self.end_round(instrument, round, step);
+        Ok(trade)
+    }
+
+    /// What [`Market::report_trade`] would say. A reported price need not be on a tick.
+    pub fn check_report(&self, report: &TradeReport) -> Result<(), Reject> {
+        let book = &self.books[report.instrument];
+        let (symbol, phase, quantity) = (&book.config.symbol, book.state.phase(), report.quantity);
+        require!(book.is_listed, Reason::UnknownInstrument, "symbol {symbol} has been delisted");
+        let is_shut = matches!(phase, Phase::Closed | Phase::Quiescent);
+        require!(!is_shut, Reason::Closed, "{symbol} is {phase}; report the trade once it opens");
+        require!(
+            phase != Phase::Halted,
+            Reason::Halted,
+            "{symbol} is halted; report the trade once it resumes"
+        );
+        require!(quantity.is_positive(), Reason::Quantity, "quantity {quantity} must be greater than zero");
+        book.config.check_sign("price", report.price)
+    }
+
+    pub fn report_trade(
+        &mut self,
+        now: Timestamp,
+        report: &TradeReport,
+        events: &mut Vec<Event>,
+    ) -> Result<TradeId, Reject> {
+        self.check_report(report)?;
+        let TradeReport { instrument, price, quantity, buyer, seller } = *report;
+        let (round, step) = (self.tape.new_round(), &mut Step { now, events });
+        let deal = Deal { round, price, quantity, aggressor: None, kind: TradeKind::Reported };
+        let trade = self.record(instrument, (Side::Buy, buyer), seller, deal, step);
+        self.end_round(instrument, round, step);
+        Ok(trade.id)
+    }
+
+    /// Undoes one of today's trades. An open order gets the quantity back; a filled one ends as cancelled.
+    pub fn bust(&mut self, now: Timestamp, id: TradeId, events: &mut Vec<Event>) -> Result<(), Reject> {
+        let index = self.standing_trade(id)?;
+        let old = self.tape.trades[index].clone();
+        self.tape.trades[index].busted = true;
+        events.push(Event::TradeBusted(self.tape.trades[index].clone()));
+        self.restate_trade(&old, index, &mut Step { now, events });
+        Ok(())
+    }
+
+    /// Changes the price of one of today's trades, or lowers its quantity as a partial bust would.
+    pub fn correct(
+        &mut self,
+        now: Timestamp,
+        id: TradeId,
+        price: Option<Decimal>,
+        quantity: Option<Decimal>,
+        events: &mut Vec<Event>,
+    ) -> Result<(), Reject> {
+        let index = self.standing_trade(id)?;
+        let old = self.tape.trades[index].clone();
+        require!(
+            price.or(quantity).is_some(),
+            Reason::Terms,
+            "a correction needs a new price or a new quantity"
+        );
+        let (price, quantity) = (price.unwrap_or(old.price), quantity.unwrap_or(old.quantity));
+        self.books[old.instrument].config.check_sign("price", price)?;
+        require!(
+            quantity.is_positive() && quantity <= old.quantity,
+            Reason::Quantity,
+            "the corrected quantity of trade {id} must be above zero and at most {}",
+            old.quantity
+        );
+        let trade = Trade { price, quantity, ..old.clone() };
+        self.tape.trades[index] = trade.clone();
+        events.push(Event::TradeCorrected { trade, old_price: old.price, old_quantity: old.quantity });
+        self.restate_trade(&old, index, &mut Step { now, events });
+        Ok(())
+    }
+
+    fn standing_trade(&self, id: TradeId) -> Result<usize, Reject> {
+        let Some(index) = self.tape.position(id) else {
+            let text = match (self.trades().first(), self.trades().last()) {
+                (Some(first), Some(last)) => {
+                    format!("unknown trade {id}; today's are {} to {}", first.id, last.id)
+                }
+                _ => format!("unknown trade {id}; nothing has traded today"),
+            };
+            return Err(Reject::new(Reason::UnknownTrade, text));
+        };
+        require!(!self.tape.trades[index].busted, Reason::State, "trade {id} is already busted");
+        Ok(index)
+    }
+
+    /// Brings orders and statistics in line with a trade that has changed on the tape.
+    fn restate_trade(&mut self, old: &Trade, index: usize, step: &mut Step) {
+        let new = self.tape.trades[index].clone();
+        let book = &mut self.books[old.instrument];
+        book.statistics.recount(self.tape.trades.iter().filter(|trade| trade.instrument == old.instrument));
+        book.recent_price = book.statistics.last.or(book.reference_price);
+        for side in Side::BOTH {
+            let order = old.party(side).order.filter(|_| old.kind != TradeKind::Reported);
+            let Some(slot) = order.and_then(|id| self.orders.recall(id)) else { continue };
+            self.resize(slot, step, |order, rules| {
+                order.account(old.price, -old.quantity);
+                if !new.busted {
+                    order.account(new.price, new.quantity);
+                }
+                order.fit_display(rules);
+                if order.status == Status::Filled && order.unfilled.is_positive() {
+                    order.status = Status::Cancelled;
+                }
+            });
+            let change = if new.busted { Change::Busted } else { Change::Corrected };
+            self.report(slot, change(new.fill(side)), step);
+        }
+        self.settle(old.instrument, step);
+    }
+}
