@@ -179,6 +179,7 @@ pub(crate) struct Book {
     pub config: InstrumentConfig,
     pub is_listed: bool,
     pub state: TradingState,
+    pub halt_reason: Option<String>,
     /// The auction that the book's orders are gathering for. A halt can keep it waiting past its phase.
     pub auction: Option<Phase>,
     bids: Ladder,
@@ -204,6 +205,7 @@ impl Book {
         Self {
             is_listed: true,
             state,
+            halt_reason: None,
             auction: None,
             bids: Ladder::new(Side::Buy),
             asks: Ladder::new(Side::Sell),

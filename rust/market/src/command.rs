@@ -18,6 +18,7 @@ pub enum Command {
     Halt {
         symbol: Option<Text>,
         segment: Option<String>,
+        reason: Option<String>,
     },
     Resume {
         symbol: Option<Text>,
@@ -92,24 +93,20 @@ impl Market {
     ) -> Result<Outcome, Reject> {
         let mut outcome = Outcome::default();
         match *command {
-            Command::Halt { ref symbol, ref segment } => {
-                self.direct(
-                    symbol,
-                    segment,
-                    |state| state.moved_to(Phase::Halted),
-                    &mut Step { now, events },
-                )?;
+            Command::Halt { ref symbol, ref segment, ref reason } => {
+                let scope = self.scope(symbol, segment, events)?;
+                for instrument in self.covered(scope) {
+                    self.books[instrument].halt_reason.clone_from(reason);
+                }
+                self.change_state(scope, |state| state.moved_to(Phase::Halted), &mut Step { now, events });
             }
             Command::Resume { ref symbol, ref segment } => {
-                self.direct(symbol, segment, TradingState::resumed, &mut Step { now, events })?;
+                let scope = self.scope(symbol, segment, events)?;
+                self.change_state(scope, TradingState::resumed, &mut Step { now, events });
             }
             Command::Phase { phase, ref symbol, ref segment } => {
-                self.direct(
-                    symbol,
-                    segment,
-                    |state| state.resumed().moved_to(phase),
-                    &mut Step { now, events },
-                )?;
+                let scope = self.scope(symbol, segment, events)?;
+                self.change_state(scope, |state| state.resumed().moved_to(phase), &mut Step { now, events });
             }
             Command::EndOfDay {} => self.end_day(now, events),
             Command::Instrument(ref config) => drop(self.define(now, (**config).clone(), events)?),
@@ -140,27 +137,26 @@ impl Market {
         Ok(outcome)
     }
 
-    fn direct(
+    fn scope<'a>(
         &mut self,
         symbol: &Option<Text>,
-        segment: &Option<String>,
-        change: impl Fn(TradingState) -> TradingState,
-        step: &mut Step,
-    ) -> Result<(), Reject> {
-        let scope = match (symbol, segment) {
-            (None, None) => Scope::Market,
-            (Some(symbol), None) => Scope::Instrument(self.find_or_list(symbol, step.events)?),
+        segment: &'a Option<String>,
+        events: &mut Vec<Event>,
+    ) -> Result<Scope<'a>, Reject> {
+        match (symbol, segment) {
+            (None, None) => Ok(Scope::Market),
+            (Some(symbol), None) => Ok(Scope::Instrument(self.find_or_list(symbol, events)?)),
             (None, Some(name)) => {
-                let exists = self.instruments().any(|id| self.instrument(id).segment == *segment);
-                require!(exists, Reason::UnknownInstrument, "no instrument is in segment {name}");
-                Scope::Segment(name)
+                let scope = Scope::Segment(name);
+                require!(
+                    !self.covered(scope).is_empty(),
+                    Reason::UnknownInstrument,
+                    "no instrument is in segment {name}"
+                );
+                Ok(scope)
             }
-            (Some(_), Some(_)) => {
-                return Err(Reject::new(Reason::Terms, "name a symbol or a segment, not both"));
-            }
-        };
-        self.change_state(scope, change, step);
-        Ok(())
+            (Some(_), Some(_)) => Err(Reject::new(Reason::Terms, "name a symbol or a segment, not both")),
+        }
     }
 
     fn submit_for_house(

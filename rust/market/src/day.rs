@@ -7,8 +7,8 @@ use crate::market::Step;
 use crate::order::{Order, Place};
 use crate::transition::Scope;
 use crate::{
-    Change, Event, Expiry, Instructions, InstrumentId, Market, OrderId, Phase, Reject, Restatement, Schedule,
-    Selection,
+    Change, DefinitionError, Event, Expiry, Instructions, InstrumentId, Market, OrderId, Phase, Restatement,
+    Schedule, Selection,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -29,7 +29,7 @@ pub(crate) struct Calendar {
 }
 
 impl Calendar {
-    pub fn new(schedule: Option<Schedule>, now: Timestamp) -> Result<Self, Reject> {
+    pub fn new(schedule: Option<Schedule>, now: Timestamp) -> Result<Self, DefinitionError> {
         schedule.as_ref().map_or(Ok(()), Schedule::validate)?;
         let mut calendar = Self { schedule, date: now.date(), index: 0, due: None };
         // No zone is more than a day from UTC.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Duration, Notional, Text};
 
-use crate::reject::require;
-use crate::{Reason, Reject, Side};
+use crate::reject::{demand, require};
+use crate::{DefinitionError, Reason, Reject, Side};
 
 const SYMBOL_BYTES_MAX: usize = 256;
 const HUNDRED: Decimal = Decimal::new(100, 0);
@@ -185,20 +185,14 @@ impl InstrumentConfig {
         }
     }
 
-    pub fn validate(&self) -> Result<(), Reject> {
-        let length = self.symbol.len();
-        require!(length > 0, Reason::Definition, "an instrument needs a symbol");
-        require!(
-            length <= SYMBOL_BYTES_MAX,
-            Reason::Definition,
-            "a symbol may have {SYMBOL_BYTES_MAX} bytes, and this one has {length}"
-        );
-        self.validate_limits().and_then(|()| self.validate_prices()).map_err(|fault| {
-            Reject::new(Reason::Definition, format!("instrument {}: {}", self.symbol, fault.text))
-        })
+    pub fn validate(&self) -> Result<(), DefinitionError> {
+        demand!(!self.symbol.is_empty(), "symbol", "is missing");
+        demand!(self.symbol.len() <= SYMBOL_BYTES_MAX, "symbol", "is longer than {SYMBOL_BYTES_MAX} bytes");
+        self.validate_limits()?;
+        self.validate_prices()
     }
 
-    fn validate_limits(&self) -> Result<(), Reject> {
+    fn validate_limits(&self) -> Result<(), DefinitionError> {
         let settings = [
             ("tick", self.tick),
             ("lot", self.lot),
@@ -208,43 +202,42 @@ impl InstrumentConfig {
             ("static_band_percent", self.static_band_percent),
             ("dynamic_band_percent", self.dynamic_band_percent),
         ];
-        let ticks = self.tick_table.iter().map(|band| ("each tick of tick_table", Some(band.tick)));
-        for (key, value) in settings.into_iter().chain(ticks) {
-            require!(
-                value.is_none_or(Decimal::is_positive),
-                Reason::Definition,
-                "{key} must be greater than zero"
-            );
+        for (key, value) in settings {
+            demand!(value.is_none_or(Decimal::is_positive), key, "must be greater than zero");
         }
         if let (Some(least), Some(most)) = (self.quantity_min, self.quantity_max) {
-            require!(least <= most, Reason::Definition, "quantity_min {least} is above quantity_max {most}");
+            demand!(least <= most, "quantity_min", "must be at most quantity_max, which is {most}");
         }
-        require!(
-            self.volatility_auction.is_none_or(|length| length > Duration::ZERO),
-            Reason::Definition,
-            "volatility_auction must last some time, such as \"2m\""
-        );
+        let lasts = self.volatility_auction.is_none_or(|length| length > Duration::ZERO);
+        demand!(lasts, "volatility_auction", "must last some time, such as \"2m\"");
         Ok(())
     }
 
-    fn validate_prices(&self) -> Result<(), Reject> {
-        let ascends = self.tick_table.is_sorted_by(|lower, higher| lower.from < higher.from);
-        require!(ascends, Reason::Definition, "the rows of tick_table must go from low prices to high");
-        if let Some(price) = self.reference_price {
-            self.check_sign("reference_price", price)?;
-        }
-        for order in self.bids.iter().chain(&self.asks) {
-            self.check_price("the starting book's price", order.price)?;
-            self.check_lots("the starting book's quantity", order.quantity)?;
+    fn validate_prices(&self) -> Result<(), DefinitionError> {
+        let table = &self.tick_table;
+        demand!(
+            table.iter().all(|band| band.tick.is_positive()),
+            "tick_table",
+            "must have ticks greater than zero"
+        );
+        demand!(
+            table.is_sorted_by(|lower, higher| lower.from < higher.from),
+            "tick_table",
+            "must go from low prices to high"
+        );
+        let is_allowed = self.reference_price.is_none_or(|price| self.allows_sign_of(price));
+        demand!(is_allowed, "reference_price", "must be greater than zero, unless negative_prices is true");
+        for (key, orders) in [("bids", &self.bids), ("asks", &self.asks)] {
+            for order in orders {
+                let checked =
+                    self.check_price("price", order.price).and(self.check_lots("quantity", order.quantity));
+                checked.map_err(|fault| DefinitionError::new(key, format!("has an order whose {fault}")))?;
+            }
         }
         let price = |order: &StartingOrder| order.price;
         if let (Some(bid), Some(ask)) = (self.bids.iter().map(price).max(), self.asks.iter().map(price).min())
         {
-            require!(
-                bid < ask,
-                Reason::Definition,
-                "the starting bid {bid} must be below the starting ask {ask}"
-            );
+            demand!(bid < ask, "bids", "must be below the asks, but {bid} is not below {ask}");
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ pub use ids::{InstrumentId, OrderId, Participant, Rank, RoundId, TradeId};
 pub use instrument::{Allocation, InstrumentConfig, StartingOrder, TickBand};
 pub use market::Market;
 pub use phase::Phase;
-pub use reject::{Reason, Reject};
+pub use reject::{DefinitionError, Reason, Reject};
 pub use rules::{AmendToFilled, DuringHalt, Rules};
 pub use schedule::{Schedule, ScheduledPhase, TimeOfDay, Weekday};
 pub use statistics::Statistics;

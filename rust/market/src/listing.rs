@@ -10,8 +10,8 @@ use crate::book::Book;
 use crate::market::Step;
 use crate::reject::require;
 use crate::{
-    CancelReason, Event, InstrumentConfig, InstrumentId, ListingChange, Market, NewOrder, Participant,
-    Reason, Reject, Selection, Side, Terms, TimeInForce,
+    CancelReason, DefinitionError, Event, InstrumentConfig, InstrumentId, ListingChange, Market, NewOrder,
+    Participant, Reason, Reject, Selection, Side, Terms, TimeInForce,
 };
 
 /// Keeps a client that invents symbols from filling the memory of an open market.
@@ -83,7 +83,7 @@ impl Market {
         }
         let unknown = Reason::UnknownInstrument;
         let config = InstrumentConfig::named(symbol);
-        config.validate().map_err(|fault| Reject::new(unknown, fault.text))?;
+        config.validate().map_err(|fault| Reject::new(unknown, fault.to_string()))?;
         let name = &config.symbol;
         require!(!self.books.books.contains_key(symbol), unknown, "symbol {name} has been delisted");
         require!(
@@ -130,7 +130,7 @@ impl Market {
         now: Timestamp,
         config: InstrumentConfig,
         events: &mut Vec<Event>,
-    ) -> Result<InstrumentId, Reject> {
+    ) -> Result<InstrumentId, DefinitionError> {
         let (listed, new_reference) = (self.find(&config.symbol), config.reference_price);
         let mut config = match listed {
             Some(id) => self.instrument(id).clone().updated(config),

@@ -7,11 +7,11 @@ use xchg_units::{Random, Timestamp};
 
 use crate::day::{Calendar, Timer};
 use crate::listing::Listings;
-use crate::reject::require;
+use crate::reject::demand;
 use crate::store::{Orders, Slot};
 use crate::trades::Tape;
 use crate::transition::TradingState;
-use crate::{Event, InstrumentConfig, Reason, Reject, Rules, Schedule};
+use crate::{DefinitionError, Event, InstrumentConfig, Rules, Schedule};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Market {
@@ -45,8 +45,8 @@ impl Market {
         schedule: Option<Schedule>,
         seed: u64,
         now: Timestamp,
-    ) -> Result<Self, Reject> {
-        let calendar = Calendar::new(schedule, now)?;
+    ) -> Result<Self, DefinitionError> {
+        let calendar = Calendar::new(schedule, now).map_err(|error| error.within("schedule"))?;
         let mut market = Self {
             rules,
             books: Listings::new(instruments.is_empty()),
@@ -60,14 +60,10 @@ impl Market {
             holds_immediate_orders: false,
             traded_icebergs: Vec::new(),
         };
-        for config in instruments {
-            let symbol = &config.symbol;
-            require!(
-                market.find(symbol).is_none(),
-                Reason::Definition,
-                "instrument {symbol} is listed twice"
-            );
-            market.define(now, config.clone(), &mut Vec::new())?;
+        for (index, config) in instruments.iter().enumerate() {
+            let (table, symbol) = (format!("instrument[{index}]"), &config.symbol);
+            demand!(market.find(symbol).is_none(), format!("{table}.symbol"), "{symbol} is listed twice");
+            market.define(now, config.clone(), &mut Vec::new()).map_err(|error| error.within(&table))?;
         }
         Ok(market)
     }

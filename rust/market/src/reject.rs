@@ -47,9 +47,46 @@ pub enum Reason {
     CounterOrderPrice,
     /// Already suspended, not suspended, already busted and the like.
     State,
-    /// An instrument's or a schedule's definition.
+    /// An instrument's definition.
     Definition,
 }
+
+/// A setting that cannot work.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{path} {cause}")]
+pub struct DefinitionError {
+    /// The keys that lead to it, such as `instrument[2].tick`.
+    pub path: String,
+    /// The rest of a sentence that starts with the setting's name.
+    pub cause: String,
+}
+
+impl DefinitionError {
+    pub(crate) fn new(path: impl Into<String>, cause: impl Into<String>) -> Self {
+        Self { path: path.into(), cause: cause.into() }
+    }
+
+    pub(crate) fn within(self, table: &str) -> Self {
+        Self { path: format!("{table}.{}", self.path), ..self }
+    }
+}
+
+impl From<DefinitionError> for Reject {
+    fn from(error: DefinitionError) -> Self {
+        Self::new(Reason::Definition, error.to_string())
+    }
+}
+
+/// Returns a [`DefinitionError`] with this path and formatted cause unless the condition holds.
+macro_rules! demand {
+    ($condition:expr, $path:expr, $($cause:tt)+) => {{
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::DefinitionError::new($path, format!($($cause)+)));
+        }
+    }};
+}
+pub(crate) use demand;
 
 /// Returns a [`Reject`] with this reason and formatted text unless the condition holds.
 macro_rules! require {

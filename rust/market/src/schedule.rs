@@ -7,8 +7,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use xchg_units::{Date, Duration, Timestamp};
 
-use crate::reject::require;
-use crate::{Phase, Reason, Reject};
+use crate::reject::demand;
+use crate::{DefinitionError, Phase};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -98,28 +98,27 @@ impl From<TimeOfDay> for String {
 }
 
 impl Schedule {
-    pub fn validate(&self) -> Result<(), Reject> {
-        let fault = Reason::Definition;
-        require!(!self.days.is_empty(), fault, "schedule: days must name at least one day of the week");
-        require!(
+    pub fn validate(&self) -> Result<(), DefinitionError> {
+        demand!(!self.days.is_empty(), "days", "must name at least one day of the week");
+        demand!(
             self.phases.len() > 1 && self.phases.last().is_some_and(|last| last.phase == Phase::Closed),
-            fault,
-            "schedule: phases must list the day's phases and end with \"closed\", which ends the day"
+            "phases",
+            "must list the day's phases and end with \"closed\", which ends the day"
         );
         for (index, entry) in self.phases.iter().enumerate() {
-            let at = entry.at;
-            require!(
+            demand!(
                 !matches!(entry.phase, Phase::Halted | Phase::VolatilityAuction),
-                fault,
-                "schedule: the phase at {at} cannot be scheduled; for a break, use \"closed\" or \"intraday_auction\""
+                format!("phases[{index}].phase"),
+                "cannot be scheduled; for a break, use \"quiescent\" or \"intraday_auction\""
             );
-            require!(
+            demand!(
                 index == 0 || self.since_midnight(index - 1) < self.since_midnight(index),
-                fault,
-                "schedule: the phase at {at} is out of order; phases must follow each other within 24 hours"
+                format!("phases[{index}].at"),
+                "{} is out of order; phases must follow each other within 24 hours",
+                entry.at
             );
         }
-        require!(self.utc_offsets.is_sorted(), fault, "schedule: utc_offsets must be in order of time");
+        demand!(self.utc_offsets.is_sorted(), "utc_offsets", "must be in order of time");
         Ok(())
     }
 

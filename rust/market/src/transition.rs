@@ -65,6 +65,7 @@ fn ends_auction(previous: Phase, next: Phase) -> bool {
 }
 
 /// The instruments that an operator's or the schedule's change covers.
+#[derive(Clone, Copy)]
 pub(crate) enum Scope<'a> {
     Market,
     Segment(&'a str),
@@ -72,27 +73,37 @@ pub(crate) enum Scope<'a> {
 }
 
 impl Market {
+    pub(crate) fn covered(&self, scope: Scope) -> Vec<InstrumentId> {
+        match scope {
+            Scope::Market => self.instruments().collect(),
+            Scope::Segment(name) => self
+                .instruments()
+                .filter(|&id| self.instrument(id).segment.as_deref() == Some(name))
+                .collect(),
+            Scope::Instrument(id) => vec![id],
+        }
+    }
+
     pub(crate) fn change_state(
         &mut self,
         scope: Scope,
         change: impl Fn(TradingState) -> TradingState,
         step: &mut Step,
     ) {
-        let segment = match scope {
-            Scope::Instrument(id) => return self.move_to(id, change(self.books[id].state), step),
-            Scope::Segment(segment) => Some(segment),
-            Scope::Market => None,
-        };
-        let covers =
-            |id: &InstrumentId| segment.is_none() || self.instrument(*id).segment.as_deref() == segment;
-        let instruments: Vec<InstrumentId> = self.instruments().filter(covers).collect();
-        let state = change(self.state);
-        if segment.is_some() || state.phase() != self.state.phase() {
-            step.events
-                .push(Event::MarketPhase { segment: segment.map(str::to_owned), phase: state.phase() });
-        }
-        if segment.is_none() {
-            self.state = state;
+        let instruments = self.covered(scope);
+        match (scope, instruments.first()) {
+            (Scope::Market, _) => {
+                let previous = self.state.phase();
+                self.state = change(self.state);
+                if self.state.phase() != previous {
+                    step.events.push(Event::MarketPhase { segment: None, phase: self.state.phase() });
+                }
+            }
+            (Scope::Segment(name), Some(&first)) => {
+                let phase = change(self.books[first].state).phase();
+                step.events.push(Event::MarketPhase { segment: Some(name.to_owned()), phase });
+            }
+            _ => {}
         }
         for id in instruments {
             self.move_to(id, change(self.books[id].state), step);
@@ -143,6 +154,7 @@ impl Market {
         self.set_interruption_timer(instrument, state.interrupted_until);
         let book = &mut self.books[instrument];
         (book.state, book.pegged_to) = (state, None);
+        book.halt_reason.take_if(|_| !state.is_halted);
         book.auction = state.auction(book.auction, &self.rules);
         if phase != previous {
             step.events.push(Event::Phase { instrument, phase, previous });

@@ -104,6 +104,11 @@ impl Market {
         self.books[instrument].state.phase()
     }
 
+    /// What the operator said on halting the instrument, while the halt lasts.
+    pub fn halt_reason(&self, instrument: InstrumentId) -> Option<&str> {
+        self.books[instrument].halt_reason.as_deref()
+    }
+
     /// The phase that lies under a halt.
     pub fn scheduled_phase(&self, instrument: InstrumentId) -> Phase {
         self.books[instrument].state.unhalted()
