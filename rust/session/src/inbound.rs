@@ -134,6 +134,7 @@ impl Sessions {
     pub(crate) fn check_sending_time(&self, message: &Message, now: Timestamp) -> Result<(), Violation> {
         let skew_max_s = self.limits.sending_time_skew_s;
         if self.protocol.check_sending_time
+            && !self.manual_clock
             && let Ok(sent) = message.required::<Timestamp>(tag::SENDING_TIME)
             && (sent - now).abs() > Duration::from_secs(skew_max_s.into())
         {

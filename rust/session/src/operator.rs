@@ -44,8 +44,9 @@ impl Sessions {
         self.session_mut(id).set_next_outbound(sequence.clamp(1, SEQUENCE_MAX));
     }
 
-    /// The process has started again, so every connection is gone.
-    pub fn restarted(&mut self, step: &mut Step) {
+    /// The process has started again, perhaps on another kind of clock, and every connection is gone.
+    pub fn restarted(&mut self, step: &mut Step, manual_clock: bool) {
+        self.manual_clock = manual_clock;
         for (connection, state) in self.open_connections() {
             match state {
                 Connection::Linked(id) => {

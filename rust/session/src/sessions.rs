@@ -25,6 +25,7 @@ pub struct Sessions {
     pub(crate) comp_id: Option<Text>,
     pub(crate) limits: Limits,
     pub(crate) protocol: Protocol,
+    pub(crate) manual_clock: bool,
     pub(crate) closed: bool,
     pub(crate) sessions: Vec<Session>,
     /// For each CompID on each port, the session that last logged on.
@@ -57,12 +58,11 @@ pub(crate) enum Parting {
 impl Sessions {
     pub fn new(settings: Settings, services: &[Service], now: Timestamp) -> Result<Self, SettingsError> {
         settings.check()?;
-        let mut protocol = settings.protocol;
-        protocol.check_sending_time &= !settings.manual_clock;
         let mut sessions = Self {
             comp_id: settings.comp_id.map(Text::from),
             limits: settings.limits,
-            protocol,
+            protocol: settings.protocol,
+            manual_clock: settings.manual_clock,
             closed: !settings.sessions.is_empty(),
             sessions: Vec::new(),
             by_comp_id: Map::default(),
