@@ -1,0 +1,332 @@
+//! From a request about one order to a command for the market.
+
+use serde::{Deserialize, Serialize};
+use xchg_fix::{Fields, Message, Version, msg_type, quoted, tag};
+use xchg_market::{
+    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status,
+};
+use xchg_session::{Route, SessionId, Sessions};
+use xchg_units::{Map, Text};
+
+use super::captures::Criteria;
+use super::report::{Execution, Report, StatusRequest};
+use super::{PROFILE, echoed};
+use crate::blocks::codes::OrderSide;
+use crate::blocks::drop_copy::DropCopies;
+use crate::blocks::echo::{Echo, Echoes};
+use crate::blocks::exec_ids::ExecIds;
+use crate::blocks::instrument;
+use crate::blocks::orders::{self, Orders};
+use crate::blocks::refusal::{Cause, Refusal};
+use crate::blocks::subscriptions::Subscriptions;
+use crate::blocks::terms::{self, ExecInstructions};
+use crate::{Config, ConfigError, Context, OnDisconnect, OrderEntryConfig, participant_of};
+
+/// What the reports of an order need that the market does not know.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Details {
+    pub side: OrderSide,
+    pub version: Version,
+    pub on_disconnect: OnDisconnect,
+    pub echo: Echo,
+    pub route: Echo,
+}
+
+/// An accepted cancel or replace. The order's next event is reported as the answer to it.
+#[derive(Clone, Debug)]
+pub struct Answering {
+    pub order: OrderId,
+    pub orig_cl_ord_id: Text,
+    pub is_replace: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OrderEntry {
+    pub orders: Orders<Details>,
+    pub echoes: Echoes,
+    pub exec_ids: ExecIds,
+    pub drop_copies: DropCopies,
+    /// Trade capture subscriptions, by the session that reads them.
+    pub captures: Subscriptions<SessionId, Criteria>,
+    /// The `[[order_entry]]` tables by CompID, which is empty for the default.
+    settings: Map<Text, OrderEntryConfig>,
+    #[serde(skip)]
+    pub answering: Option<Answering>,
+    #[serde(skip)]
+    pub day_has_ended: bool,
+}
+
+impl OrderEntry {
+    pub fn new(config: &Config) -> Result<Self, ConfigError> {
+        let mut settings = Map::default();
+        for (index, table) in config.order_entry.iter().enumerate() {
+            let comp_id = table.comp_id.as_deref().unwrap_or_default();
+            if settings.insert(Text::from(comp_id), table.clone()).is_some() {
+                let cause = "an earlier [[order_entry]] is for the same sessions: merge the two";
+                return Err(ConfigError::new(format!("order_entry[{index}]"), cause));
+            }
+        }
+        Ok(Self {
+            orders: Orders::new(orders::Rules::STANDARD),
+            echoes: Echoes::default(),
+            exec_ids: ExecIds::default(),
+            drop_copies: DropCopies::new(&config.drop_copy),
+            captures: Subscriptions::default(),
+            settings,
+            answering: None,
+            day_has_ended: false,
+        })
+    }
+
+    pub fn check_config(&self, sessions: &Sessions) -> Result<(), ConfigError> {
+        for (index, table) in self.settings.values().enumerate() {
+            if let Some(comp_id) = &table.comp_id {
+                ConfigError::check_comp_id(sessions, comp_id, format!("order_entry[{index}].comp_id"))?;
+            }
+        }
+        self.drop_copies.check(sessions)
+    }
+
+    pub fn enter(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        if let Err(refusal) = self.try_enter(context, session, request)
+            && !self.answer_repeat(context, session, request, &refusal)
+        {
+            self.reject_order(context, session, request, &refusal);
+        }
+    }
+
+    pub fn cancel(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        if let Err(refusal) = self.try_cancel(context, session, request)
+            && !self.answer_repeat(context, session, request, &refusal)
+        {
+            self.reject_change(context, session, request, &refusal);
+        }
+    }
+
+    pub fn replace(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        if let Err(refusal) = self.try_replace(context, session, request)
+            && !self.answer_repeat(context, session, request, &refusal)
+        {
+            self.reject_change(context, session, request, &refusal);
+        }
+    }
+
+    pub fn tell_status(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        match self.orders.named(context.market, session, request, tag::CL_ORD_ID) {
+            Ok(order) => self.report_status(context, &order, StatusRequest::single(request)),
+            Err(refusal) => self.report_unknown(context, session, request, &refusal.text),
+        }
+    }
+
+    pub fn report_pending(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        let execution = match request.msg_type() {
+            msg_type::NEW_ORDER_SINGLE => return self.report_pending_new(context, session, request),
+            msg_type::ORDER_CANCEL_REQUEST => Execution::PendingCancel,
+            msg_type::ORDER_CANCEL_REPLACE_REQUEST => Execution::PendingReplace,
+            _ => return,
+        };
+        // A request that is bound to be rejected is never pending.
+        let Ok(order) = self.order_to_change(context.market, session, request) else { return };
+        let exec_id = self.exec_ids.take();
+        let Some(report) = self.report(context, &order, execution, exec_id) else { return };
+        let (cl_ord_id, orig_cl_ord_id) = (cl_ord_id(request), Some(report.cl_ord_id));
+        Report { cl_ord_id, orig_cl_ord_id, ..report }.send(context);
+    }
+
+    pub fn on_logout(&mut self, context: &mut Context, session: SessionId) {
+        self.captures.remove_session(session);
+        for id in context.market.select(&Selection::owned_by(participant_of(session))) {
+            let record = context.market.order(id).and_then(|order| self.orders.get(&order));
+            let Context { market, now, events, .. } = context;
+            // The market refuses only an order that is already out of harm's way.
+            let _ = match record.map(|record| record.details.on_disconnect) {
+                Some(OnDisconnect::Cancel) => market.cancel(*now, id, CancelReason::Disconnected, events),
+                Some(OnDisconnect::Suspend) => market.suspend(*now, id, events),
+                Some(OnDisconnect::Keep) | None => Ok(()),
+            };
+        }
+    }
+
+    /// Closed orders are forgotten only now, since the market may be ahead of the events being reported.
+    pub fn on_settled(&mut self, market: &Market) {
+        if std::mem::take(&mut self.day_has_ended) {
+            self.orders.forget_closed(market);
+            self.echoes.retain(self.orders.details_mut().flat_map(|it| [&mut it.echo, &mut it.route]));
+        }
+    }
+
+    fn try_enter(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Refusal> {
+        self.orders.check_unused(context.market, session, cl_ord_id(request))?;
+        let (on_disconnect, self_trade) = self.defaults(context, session);
+        let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
+        let terms = terms::read(request, &asked, self_trade)?;
+        let instrument = instrument::find_or_list(context, request)?;
+        let order = NewOrder {
+            suspended: asked.suspend,
+            token: self.orders.next_token(),
+            ..NewOrder::new(participant_of(session), instrument, side.in_market(), terms)
+        };
+        let order = context.market.submit(context.now, order, context.events)?;
+        let details =
+            self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
+        self.orders.insert(session, cl_ord_id(request), order, details);
+        Ok(())
+    }
+
+    fn try_cancel(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Refusal> {
+        const PARTIAL_CANCEL: &[u8] = b"P";
+        let order = self.order_to_change(context.market, session, request)?;
+        if request.get(tag::CXL_TYPE) == Some(PARTIAL_CANCEL) {
+            let text = "A partial cancel is not supported: lower OrderQty with a cancel/replace request";
+            return Err(Refusal::because(Reason::Terms, text));
+        }
+        context.market.cancel(context.now, order.id, CancelReason::Requested, context.events)?;
+        self.accept_change(&order, request, false);
+        Ok(())
+    }
+
+    fn try_replace(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Refusal> {
+        let order = self.order_to_change(context.market, session, request)?;
+        let (on_disconnect, self_trade) = self.defaults(context, session);
+        let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
+        amend(context, &order, terms::read(request, &asked, self_trade)?, asked.suspend)?;
+        let details =
+            self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
+        if let Some(record) = self.orders.get_mut(&order) {
+            record.details = details;
+        }
+        self.accept_change(&order, request, true);
+        Ok(())
+    }
+
+    /// The open order that a cancel or a replace names, if all that it says of the order is true.
+    fn order_to_change(
+        &self,
+        market: &Market,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<OrderState, Refusal> {
+        self.orders.check_unused(market, session, cl_ord_id(request))?;
+        let order = self.orders.named(market, session, request, tag::ORIG_CL_ORD_ID)?;
+        let fate = match order.status {
+            Status::Filled => Some("filled"),
+            Status::Cancelled => Some("cancelled"),
+            Status::Expired => Some("expired"),
+            Status::Working | Status::Untriggered | Status::Waiting | Status::Suspended => None,
+        };
+        if let Some(fate) = fate {
+            return Err(Refusal::because(
+                Reason::TooLate(order.status),
+                format!("Too late: the order is {fate}"),
+            ));
+        }
+        self.orders.check_names(market, &order, request)?;
+        if request.has(tag::SIDE) && terms::side(request).ok().map(OrderSide::in_market) != Some(order.side) {
+            return Err(Refusal::new(Cause::Mismatch, "Side (54) must be the order's own: it cannot change"));
+        }
+        if instrument::is_named(request) && instrument::find(market, request) != Some(order.instrument) {
+            let symbol = quoted(market.instrument(order.instrument).symbol.as_bytes());
+            return Err(Refusal::new(
+                Cause::Mismatch,
+                format!("Symbol (55) must be the order's own, {symbol}"),
+            ));
+        }
+        Ok(order)
+    }
+
+    fn accept_change(&mut self, order: &OrderState, request: &Message, is_replace: bool) {
+        let previous = self.orders.rename(order, cl_ord_id(request));
+        self.answering =
+            previous.map(|orig_cl_ord_id| Answering { order: order.id, orig_cl_ord_id, is_replace });
+    }
+
+    /// A request that is marked PossResend and has been seen before gets its order's status, not a reject.
+    fn answer_repeat(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        why: &Refusal,
+    ) -> bool {
+        let is_repeat = why.cause == Cause::DuplicateClOrdId && request.flag(tag::POSS_RESEND);
+        let order = self.orders.state_by_cl_ord_id(context.market, session, cl_ord_id(request));
+        order
+            .filter(|_| is_repeat)
+            .map(|order| self.report_status(context, &order, StatusRequest::default()))
+            .is_some()
+    }
+
+    fn defaults(&self, context: &Context, session: SessionId) -> (OnDisconnect, Option<SelfTrade>) {
+        let own = self.settings.get(context.sessions[session].comp_id());
+        let table = own.or_else(|| self.settings.get(&Text::default()));
+        table.map_or((OnDisconnect::Keep, None), |table| (table.on_disconnect, table.self_trade))
+    }
+
+    fn details(
+        &mut self,
+        context: &Context,
+        session: SessionId,
+        request: &Message,
+        side: OrderSide,
+        on_disconnect: OnDisconnect,
+    ) -> Details {
+        let echo = self.echoes.keep_written(|out| copy_echoed(context.sessions, session, request, out));
+        let route =
+            Route::answering(request).map_or(Echo::default(), |route| self.echoes.keep(route.bytes()));
+        Details { side, version: context.version(session), on_disconnect, echo, route }
+    }
+}
+
+pub fn copy_echoed(sessions: &Sessions, session: SessionId, request: &Message, out: &mut Vec<u8>) {
+    echoed::copy(&sessions[session], sessions.dictionary(PROFILE.services, session), request, out);
+}
+
+pub fn cl_ord_id<'a>(request: &Message<'a>) -> &'a [u8] {
+    request.get(tag::CL_ORD_ID).unwrap_or_default()
+}
+
+/// A replace also suspends the order or releases it. The market takes that as a second command, with the order
+/// out of the book while it changes, and the client gets one report for the two.
+fn amend(
+    context: &mut Context,
+    order: &OrderState,
+    terms: xchg_market::Terms,
+    suspend: bool,
+) -> Result<(), Refusal> {
+    let Context { market, now, events, .. } = context;
+    let start = events.len();
+    let took_two_commands = match (order.status == Status::Suspended, suspend) {
+        (false, true) => {
+            market.check_amend(*now, order.id, &terms)?;
+            market.suspend(*now, order.id, events)?;
+            market.amend(*now, order.id, terms, events)?;
+            true
+        }
+        (true, false) => {
+            market.amend(*now, order.id, terms, events)?;
+            // If the phase forbids a release, the report shows that the order is still suspended.
+            market.release(*now, order.id, events).is_ok()
+        }
+        _ => return Ok(market.amend(*now, order.id, terms, events)?),
+    };
+    let is_own = |event: &Event| matches!(event, Event::Order { order: it, .. } if it.id == order.id);
+    if let Some(first) = events[start..].iter().position(is_own).filter(|_| took_two_commands) {
+        events.remove(start + first);
+    }
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! From what the market did with an order to the reports of it, and their copies.
+
+use xchg_fix::Version;
+use xchg_market::{CancelReason, Change, Event, OrderKind, OrderState, Restatement};
+
+use super::captures::Capture;
+use super::echoed::Echoed;
+use super::order_entry::OrderEntry;
+use super::report::{Execution, Report, StatusRequest};
+use crate::blocks::codes::ExecRestatementReason;
+use crate::{Context, CopiedReports};
+
+/// FIX gives this ExecID to every answer to a status request.
+pub const STATUS_EXEC_ID: u64 = 0;
+
+impl OrderEntry {
+    pub fn on_market_event(&mut self, context: &mut Context, event: &Event) {
+        match event {
+            Event::Order { order, change } if order.owner.as_client().is_some() => {
+                self.report_change(context, order, change);
+            }
+            Event::Trade(trade) | Event::TradeBusted(trade) | Event::TradeCorrected { trade, .. } => {
+                self.exec_ids.take_pair(trade.id);
+            }
+            Event::DayEnded { .. } => {
+                self.exec_ids.forget_trades();
+                self.day_has_ended = true;
+            }
+            _ => {}
+        }
+    }
+
+    pub fn report_status(&self, context: &mut Context, order: &OrderState, request: StatusRequest) {
+        if let Some(report) = self.report(context, order, Execution::Status(&request), STATUS_EXEC_ID) {
+            report.send(context);
+        }
+    }
+
+    /// `None` for an order that no session entered.
+    pub fn report<'a>(
+        &'a self,
+        context: &Context,
+        order: &'a OrderState,
+        execution: Execution<'a>,
+        exec_id: u64,
+    ) -> Option<Report<'a>> {
+        let record = self.orders.get(order)?;
+        let details = &record.details;
+        Some(Report {
+            owner: record.session,
+            order,
+            execution,
+            exec_id,
+            time: context.now,
+            cl_ord_id: self.orders.cl_ord_id(record),
+            orig_cl_ord_id: None,
+            side: details.side,
+            echoed: Echoed { fields: self.echoes.get(details.echo), version: details.version },
+            route: self.echoes.get(details.route),
+        })
+    }
+
+    fn report_change(&mut self, context: &mut Context, order: &OrderState, change: &Change) {
+        let answering = self.answering.take_if(|answering| answering.order == order.id);
+        let execution = match &answering {
+            Some(answering) if answering.is_replace && !matches!(change, Change::Cancelled(_)) => {
+                Some(Execution::Replaced)
+            }
+            _ => self.execution(order, change),
+        };
+        let Some(execution) = execution else { return };
+        let exec_id = match execution.fill() {
+            Some(fill) => self.exec_ids.of(fill, order.side),
+            None => self.exec_ids.take(),
+        };
+        let Some(mut report) = self.report(context, order, execution, exec_id) else { return };
+        report.orig_cl_ord_id = answering.as_ref().map(|answering| answering.orig_cl_ord_id.as_bytes());
+        report.send(context);
+        if !self.drop_copies.is_empty() || !self.captures.is_empty() {
+            self.send_copies(context, &report);
+        }
+    }
+
+    /// `None` for a change that leaves the order as its owner knows it.
+    fn execution<'a>(&self, order: &OrderState, change: &'a Change) -> Option<Execution<'a>> {
+        use ExecRestatementReason::{ExchangeOption, PartialDecline, PegRefresh, Renewal, Repricing};
+        let refers_to = |fill| self.exec_ids.superseded(fill, order.side);
+        let is_pegged = matches!(order.terms.kind, OrderKind::Pegged(_));
+        Some(match change {
+            Change::Accepted => Execution::New,
+            Change::Filled(fill) => Execution::Trade(fill),
+            Change::Busted(fill) => Execution::Bust { fill, refers_to: refers_to(fill) },
+            Change::Corrected(fill) => Execution::Correction { fill, refers_to: refers_to(fill) },
+            Change::Cancelled(reason) => cancellation(*reason),
+            Change::Expired => Execution::Expired,
+            Change::Suspended => Execution::Suspended,
+            Change::Triggered => Execution::Triggered("The stop price has traded"),
+            Change::Activated => Execution::Triggered("The order has joined the book"),
+            Change::Deactivated => Execution::Restated(ExchangeOption, "The order waits outside the book"),
+            Change::Released => Execution::Restated(ExchangeOption, "Released from suspension"),
+            Change::Amended { .. } => Execution::Restated(ExchangeOption, "Amended by the exchange"),
+            Change::Restated(Restatement::NewDay) => {
+                Execution::Restated(Renewal, "Carried over to a new day")
+            }
+            Change::Restated(Restatement::Repriced) if is_pegged => {
+                Execution::Restated(PegRefresh, "The peg has moved")
+            }
+            Change::Restated(Restatement::Repriced) => {
+                Execution::Restated(Repricing, "Priced by the auction")
+            }
+            Change::Restated(Restatement::Decremented) => {
+                Execution::Restated(PartialDecline, "Reduced to prevent a self-trade")
+            }
+            Change::Restated(Restatement::Refreshed) => return None,
+        })
+    }
+
+    fn send_copies(&self, context: &mut Context, report: &Report) {
+        let capture = Capture::of(context, report);
+        for (reader, wanted) in self.drop_copies.recipients(context.sessions, report.owner) {
+            let has_captures = context.version(reader) >= Version::Fix43;
+            match (wanted, &capture) {
+                (CopiedReports::TradeCapture, Some(capture)) if has_captures => {
+                    capture.send_copy(context, reader)
+                }
+                (CopiedReports::Orders, _) | (_, Some(_)) if reader != report.owner => {
+                    report.send_copy(context, reader)
+                }
+                _ => {}
+            }
+        }
+        if let Some(capture) = &capture {
+            self.send_to_capture_subscribers(context, capture);
+        }
+    }
+}
+
+fn cancellation(reason: CancelReason) -> Execution<'static> {
+    use ExecRestatementReason::{CancelOnSystemFailure, CancelOnTradingHalt, ExchangeOption};
+    let (reason, text) = match reason {
+        CancelReason::Requested | CancelReason::MassCancel => return Execution::Canceled(None, None),
+        CancelReason::Unfilled => (None, "The rest of the order could not trade at once"),
+        CancelReason::Disconnected => (Some(CancelOnSystemFailure), "Cancelled on disconnect"),
+        CancelReason::Halt => (Some(CancelOnTradingHalt), "Cancelled on a trading halt"),
+        CancelReason::Operator => (Some(ExchangeOption), "Cancelled by the exchange"),
+        CancelReason::SelfTrade => (Some(ExchangeOption), "Cancelled to prevent a self-trade"),
+        CancelReason::WouldTake => (Some(ExchangeOption), "A post-only order may not take liquidity"),
+        CancelReason::PriceBand => {
+            (Some(ExchangeOption), "The rest would have traded outside the price band")
+        }
+        CancelReason::Delisted => (Some(ExchangeOption), "The instrument has been delisted"),
+        CancelReason::Contingency => (Some(ExchangeOption), "Cancelled with the order that it was linked to"),
+    };
+    Execution::Canceled(reason, Some(text))
+}
