@@ -1,0 +1,5 @@
+"""`python -m xchg` is the `xchg` command."""
+
+from xchg.cli import main
+
+main()

@@ -1,0 +1,147 @@
+"""The Rust core. Times are nanoseconds since 1970 in UTC, decimals are text, and bad input raises XchgError."""
+
+from os import PathLike
+from typing import Any, Self, final
+
+_Path = str | PathLike[str]
+_Data = dict[str, Any]
+
+__version__: str
+JOURNAL_MAGIC: bytes
+
+# Settings
+
+def check_config(settings: _Data) -> _Data:
+    """The settings with their defaults filled in, or a SchemaError."""
+
+def ports(venue: str) -> list[str]: ...
+def versions(venue: str, port: str) -> list[str]:
+    """The default first; none if the venue has no such port."""
+
+def parse_duration(text: str) -> int: ...
+def parse_time(text: str) -> int: ...
+
+# A live exchange
+
+_Delivery = tuple[int, bytes, bool, bool]
+"""A connection, the bytes to send it, whether to hang up after them, and whether `drained` is wanted."""
+
+@final
+class Engine:
+    """Each call that takes the time first fires the timers that are due. A time in the past counts as the present."""
+
+    @staticmethod
+    def create(
+        config: _Data,
+        path: _Path | None,
+        now_ns: int,
+        *,
+        manual_clock: bool,
+        passwords: dict[str, str] | None = None,
+        fsync: bool = False,
+    ) -> Engine:
+        """With no path, the journal is in memory."""
+
+    @staticmethod
+    def resume(
+        path: _Path, *, manual_clock: bool, passwords: dict[str, str] | None = None, fsync: bool = False
+    ) -> Engine: ...
+    def connect(self, now_ns: int, port: str = "main") -> int: ...
+    def receive(self, connection: int, data: bytes, now_ns: int) -> None: ...
+    def turn(self, connection: int, data: bytes, now_ns: int) -> tuple[list[_Delivery], int, bool]:
+        """`receive` and `flush` in one, with the next deadline and whether there are notices."""
+
+    def disconnect(self, connection: int, now_ns: int) -> None: ...
+    def drained(self, connection: int, now_ns: int) -> None: ...
+    def tick(self, now_ns: int) -> None: ...
+    def command(self, command: _Data, now_ns: int) -> Any: ...
+    def flush(self) -> list[_Delivery]:
+        """Writes the journal, and only then gives what is to be sent."""
+
+    def stop(self, now_ns: int) -> None:
+        """Logs every client out."""
+
+    def close(self) -> None:
+        """Writes the journal and unlocks it."""
+
+    def save(self, path: _Path) -> None:
+        """Copies the journal to a new file."""
+
+    def take_notices(self) -> list[str]: ...
+    def status(self) -> _Data: ...
+    def book(self, symbol: str) -> _Data: ...
+    @property
+    def config(self) -> _Data: ...
+    @property
+    def deadline_ns(self) -> int | None: ...
+    @property
+    def now_ns(self) -> int:
+        """The time of the last event."""
+
+    @property
+    def events(self) -> int: ...
+    @property
+    def journal_bytes(self) -> int: ...
+    @property
+    def manual_clock(self) -> bool: ...
+    @property
+    def failure(self) -> str | None:
+        """Why it takes no more events, if it does not."""
+
+# A journal
+
+@final
+class Record:
+    number: int
+    time_ns: int
+    kind: str
+    """connected, disconnected, in, garbled, drained, timer, command, restarted, stopped or observed."""
+    connection: int | None
+    data: bytes | None
+    detail: Any
+    """A command's data, a connection's port, why bytes are garbled, or whether an observed message is inbound."""
+    outputs: list[tuple[int | None, int | None, int | None, bytes | None]]
+    """Connection, session, sequence number and bytes. With no bytes, the exchange hung up."""
+
+@final
+class Reader:
+    def __new__(cls, path: _Path) -> Self: ...
+    def __iter__(self) -> Self: ...
+    def __next__(self) -> Record: ...
+    def seek(self, event: int) -> int:
+        """Stands after that event, or after the last, and says which."""
+
+    def event_at(self, time_ns: int) -> int:
+        """The last event at or before that time; 0 if all are later."""
+
+    def fork(self, path: _Path) -> None:
+        """Writes all that lies before this place as a new journal."""
+
+    @property
+    def header(self) -> _Data: ...
+    @property
+    def offset(self) -> int: ...
+
+@final
+class Replayer:
+    def __new__(cls, path: _Path) -> Self: ...
+    def verify(self, events: int = ...) -> bool:
+        """Replays so many more events, or all. False once it has met the end or a difference."""
+
+    def approach(self, event: int) -> None:
+        """Goes to the nearest snapshot before that event, if that is quicker than going on from here."""
+
+    def seek(self, event: int) -> None: ...
+    def status(self) -> _Data: ...
+    def book(self, symbol: str) -> _Data: ...
+    @property
+    def difference(self) -> _Data | None:
+        """The first met: its event, output, summary, and the recorded and replayed messages."""
+
+    @property
+    def events(self) -> int: ...
+    @property
+    def offset(self) -> int: ...
+
+def stories(path: _Path, name: str, session: str | None, last_event: int) -> list[_Data]:
+    """The life of each order that had this ClOrdID or OrderID: its session and its moments."""

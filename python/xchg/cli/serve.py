@@ -1,0 +1,71 @@
+"""`xchg serve`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from xchg import config as configs
+from xchg.config.server import PORT_MAX
+from xchg.gateway.server import serve
+
+
+class Clock(StrEnum):
+    WALL = "wall"
+    MANUAL = "manual"
+
+
+def command(
+    config: Annotated[Path | None, Argument(help="A configuration. With none, the exchange is open.")] = None,
+    venue: Annotated[str | None, Option(help="The venue to behave as. [default: standard]")] = None,
+    host: Annotated[str | None, Option(help="The address to listen on. [default: 127.0.0.1]")] = None,
+    port: Annotated[
+        int | None, Option(min=0, max=PORT_MAX, help="0 picks a free one. [default: 9878]")
+    ] = None,
+    feed_port: Annotated[
+        int | None, Option(min=0, max=PORT_MAX, help="For a venue with a feed. [default: the next port]")
+    ] = None,
+    journal: Annotated[Path | None, Option(help="The journal to write or resume. [default: xchg.xj]")] = None,
+    clock: Annotated[
+        Clock | None, Option(help="A manual clock moves only by ctl advance. [default: wall]")
+    ] = None,
+    start: Annotated[
+        str | None, Option(help="Where a new manual clock starts, as 2026-03-02T09:30:00Z.")
+    ] = None,
+    fsync: Annotated[
+        bool, Option("--fsync", help="Make acknowledged orders survive a loss of power too.")
+    ] = False,
+    tls_certificate: Annotated[Path | None, Option(help="Speak TLS, with this PEM certificate.")] = None,
+    tls_key: Annotated[Path | None, Option(help="Its key, if that is in a file of its own.")] = None,
+    tls_client_ca: Annotated[
+        Path | None, Option(help="Require client certificates signed by this CA.")
+    ] = None,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="Do not show logons and rejects.")] = False,
+) -> None:
+    """Run the exchange, resuming its journal if there is one.
+
+    Options override the configuration's [server] table.
+    """
+    if config is None:
+        configuration = configs.resolve({"venue": venue} if venue else {})
+        asked = {"venue": configuration.settings["venue"]} if venue else {}
+    else:
+        configuration = configs.load(config, venue=venue)
+        asked = configuration.settings
+    options: dict[str, Any] = {
+        "host": host,
+        "port": port,
+        "feed_port": feed_port,
+        "journal": journal,
+        "clock": clock,
+        "start": start,
+        "fsync": fsync or None,
+        "tls_certificate": tls_certificate,
+        "tls_key": tls_key,
+        "tls_client_ca": tls_client_ca,
+    }
+    settings = configuration.server._replace(
+        **{key: value for key, value in options.items() if value is not None}
+    )
+    serve(configuration, settings, asked=asked, quiet=quiet)

@@ -1,0 +1,89 @@
+"""From a file, text or a dictionary to settings that the core has accepted."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from xchg.config import schema
+from xchg.config.passwords import take_passwords
+from xchg.config.server import ServerSettings, take_server
+from xchg.config.setting import SettingError, Table
+from xchg.errors import XchgError
+from xchg.textfile import read_text
+
+# Each rewrites, in place, settings that lean on the world outside into ones that a journal can carry anywhere.
+# It is given the folder that paths are taken from, and raises a SettingError.
+RESOLVERS: list[Callable[[Table, Path], None]] = []
+
+
+class Configuration(NamedTuple):
+    settings: Table
+    """What the journal holds: whole, and free of secrets."""
+    passwords: dict[str, str]
+    server: ServerSettings
+
+
+def load(path: str | Path, *, venue: str | None = None) -> Configuration:
+    """Reads a TOML file. `venue`, if given, stands in for the file's own."""
+    return loads(read_text(path), name=str(path), base=Path(path).parent, venue=venue)
+
+
+def loads(
+    text: str,
+    *,
+    name: str = "the configuration",
+    base: Path = Path(),
+    first_line: int = 1,
+    venue: str | None = None,
+) -> Configuration:
+    """Reads TOML text. Errors call it `name`, and count its lines from `first_line`."""
+    import tomllib
+    from decimal import Decimal
+
+    try:
+        table = tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, position = str(error).rpartition(" (at ")
+        found = re.match(r"line (\d+)", position)
+        line = (int(found[1]) if found else text.rstrip().count("\n") + 1) + first_line - 1
+        hint = ' Text goes in straight quotes, as in venue = "standard".' if cause == "Invalid value" else ""
+        raise XchgError(f"{name}, line {line}: this is not TOML. {cause}.{hint}") from None
+    except RecursionError:
+        raise XchgError(f"{name}: its values are nested too deeply.") from None
+    try:
+        return resolve(table | ({"venue": venue} if venue else {}), base=base)
+    except SettingError as error:
+        from xchg.config.lines import line_of
+
+        number = line_of(text, error.place)
+        where = name if number is None else f"{name}, line {number + first_line - 1}"
+        raise XchgError(f"{where}: {error}") from None
+
+
+def resolve(table: Mapping[str, Any], *, base: Path = Path()) -> Configuration:
+    """Takes a dictionary of the same shape as the file, and leaves it as it is."""
+    settings = _plain(table)
+    if isinstance(settings.get("venue"), str):
+        settings["venue"] = settings["venue"].strip().lower()
+    server, passwords = take_server(settings, base), take_passwords(settings)
+    for resolver in RESOLVERS:
+        resolver(settings, base)
+    return Configuration(schema.check(settings), passwords, server)
+
+
+def _plain(value: Any) -> Any:
+    """A copy in which fractions, dates and times are text, as the core reads them."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if value is None or isinstance(value, str | int):
+        return value
+    if hasattr(value, "as_integer_ratio"):
+        from decimal import Decimal
+
+        number = Decimal(str(value))
+        # Written out, a wild exponent would fill the memory. Left as it is, the core refuses it.
+        return format(number, "f") if number.is_finite() and abs(number.adjusted()) < 40 else str(number)
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)

@@ -1,0 +1,46 @@
+"""`[server]`: how one run listens and writes. None of it shapes an output, so the journal does not hold it."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from xchg.config.setting import SettingError, Table, take, wrong
+from xchg.errors import did_you_mean
+
+CLOCKS = ("wall", "manual")
+PORT_MAX = 65535
+
+
+class ServerSettings(NamedTuple):
+    host: str = "127.0.0.1"
+    port: int = 9878
+    feed_port: int | None = None
+    journal: Path = Path("xchg.xj")
+    clock: str = "wall"
+    start: str | None = None
+    fsync: bool = False
+    tls_certificate: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+
+
+_PORTS = ("port", "feed_port")
+_PATHS = ("journal", "tls_certificate", "tls_key", "tls_client_ca")
+
+
+def take_server(settings: Table, base: Path) -> ServerSettings:
+    """Paths are taken from `base`, the folder of the configuration."""
+    table = take(settings, ("server",), dict) or {}
+    values: Table = {}
+    for key in list(table):
+        place = ("server", key)
+        if key not in ServerSettings._fields:
+            raise SettingError(
+                place, f'unknown key "{key}" in [server].{did_you_mean(key, ServerSettings._fields)}'
+            )
+        value = take(table, place, int if key in _PORTS else bool if key == "fsync" else str)
+        if key in _PORTS and value not in range(PORT_MAX + 1):
+            raise wrong(place, f"must be from 0 to {PORT_MAX}")
+        if key == "clock" and value not in CLOCKS:
+            raise wrong(place, 'must be "wall" or "manual"')
+        values[key] = base / str(value) if key in _PATHS else value
+    return ServerSettings(**values)
