@@ -1,6 +1,7 @@
 //! The crate through its public interface. Messages are written with `|` for SOH.
 
 mod declaration;
+mod export;
 mod framing;
 mod validation;
 mod wire;
