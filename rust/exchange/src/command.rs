@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Duration};
 pub use xchg_venues::CommandError;
 
-use crate::{Book, Query, Status};
+use crate::{Book, FaultCommand, FaultStatus, Query, SessionCommand, Status};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -18,6 +18,8 @@ pub enum Command {
     Market(xchg_market::Command),
     Venue(xchg_venues::Command),
     Order(OrderCommand),
+    Session(SessionCommand),
+    Fault(FaultCommand),
 }
 
 /// Acts on an order that is named as its owner knows it.
@@ -55,6 +57,7 @@ pub enum Outcome {
     Market(xchg_market::Outcome),
     Status(Box<Status>),
     Book(Box<Book>),
+    Faults(Vec<FaultStatus>),
 }
 
 /// Any event but a command gives [`Outcome::Done`].

@@ -6,6 +6,8 @@ use xchg_session::{Protocol, SessionConfig};
 pub use xchg_venues::ConfigError;
 use xchg_venues::VenueName;
 
+use crate::FaultConfig;
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
@@ -16,6 +18,7 @@ pub struct Config {
     pub session: Vec<SessionConfig>,
     pub instrument: Vec<InstrumentConfig>,
     pub schedule: Option<Schedule>,
+    pub fault: Vec<FaultConfig>,
     pub protocol: Protocol,
     pub limits: Limits,
     /// In a file, these keys stand at the top level.

@@ -7,6 +7,7 @@ use xchg_session::{Archive, ConnectionId, Happening, Outputs, SessionId, Session
 use xchg_units::Timestamp;
 use xchg_venues::{AnyVenue, Context, Outbox, Venue, VenueName};
 
+use crate::faults::Faults;
 use crate::{Config, ConfigError, Event, Outcome, Reply};
 
 #[derive(Serialize, Deserialize)]
@@ -19,6 +20,7 @@ pub struct Exchange {
     pub(crate) venue_name: VenueName,
     pub(crate) venue: AnyVenue,
     pub(crate) market: Market,
+    pub(crate) faults: Faults,
     // Both are empty between steps, and kept only for their allocations.
     #[serde(skip)]
     market_events: Vec<MarketEvent>,
@@ -44,6 +46,7 @@ impl Exchange {
                 .map_err(|error| ConfigError { path: error.path, cause: error.cause })?;
         let venue = AnyVenue::new(config.venue, &config.venues)?;
         venue.check_config(&market, &sessions)?;
+        let faults = Faults::new(&config.fault, config.seed, &sessions, profile.services)?;
         Ok(Self {
             now,
             events: 0,
@@ -53,6 +56,7 @@ impl Exchange {
             venue_name: config.venue,
             venue,
             market,
+            faults,
             market_events: Vec::new(),
             outbox: Outbox::default(),
         })
@@ -67,6 +71,7 @@ impl Exchange {
         outputs: &mut Outputs,
     ) -> Reply {
         (self.now, self.events) = (now, self.events + 1);
+        let first_output = outputs.list().len();
         let step = &mut Step { now, services: self.venue_name.profile().services, archive, outputs };
         let mut reply = Ok(Outcome::Done);
         match *event {
@@ -80,19 +85,24 @@ impl Exchange {
                 self.last_connection = self.last_connection.max(connection.0);
                 self.sessions.connected(step, connection, port);
             }
-            Event::Disconnected { connection } => self.sessions.disconnected(step, connection),
+            Event::Disconnected { connection } => {
+                self.faults.disconnected(connection);
+                self.sessions.disconnected(step, connection);
+            }
             Event::Drained { connection } => self.sessions.drained(step, connection),
             Event::Timer => self.on_timer(step),
             Event::Command(ref command) => reply = self.execute(step, command),
             Event::Restarted { manual_clock } => {
                 self.manual_clock = manual_clock;
+                self.faults.restarted();
                 self.sessions.restarted(step, manual_clock);
             }
             Event::Stopped => self.sessions.shut_down(step),
             Event::Observed { .. } => {}
         }
-        while let Some(happening) = self.sessions.poll(step) {
-            self.on_happening(step, happening);
+        self.hear_sessions(step);
+        if !self.faults.are_idle() {
+            self.script_replies(step, first_output);
         }
         reply
     }
@@ -100,10 +110,15 @@ impl Exchange {
     /// When it next wants an [`Event::Timer`].
     #[inline]
     pub fn next_deadline(&self) -> Option<Timestamp> {
-        [self.market.next_deadline(), self.venue.next_deadline(), self.sessions.next_deadline()]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            self.market.next_deadline(),
+            self.venue.next_deadline(),
+            self.faults.next_deadline(),
+            self.sessions.next_deadline(),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     /// The time of the last event.
@@ -134,7 +149,23 @@ impl Exchange {
 
     #[inline]
     fn on_message(&mut self, step: &mut Step, session: SessionId, message: &Message) {
+        if self.faults.are_idle() {
+            self.ask_venue(step, session, message);
+        } else {
+            self.script_request(step, session, message);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn ask_venue(&mut self, step: &mut Step, session: SessionId, message: &Message) {
         self.with_venue(step, |venue, context| venue.on_message(context, session, message));
+    }
+
+    #[inline]
+    pub(crate) fn hear_sessions(&mut self, step: &mut Step) {
+        while let Some(happening) = self.sessions.poll(step) {
+            self.on_happening(step, happening);
+        }
     }
 
     fn on_happening(&mut self, step: &mut Step, happening: Happening) {
@@ -164,6 +195,7 @@ impl Exchange {
         if is_due(self.venue.next_deadline()) {
             self.with_venue(step, AnyVenue::on_timer);
         }
+        self.do_scripted_tasks(step);
         if is_due(self.sessions.next_deadline()) {
             self.sessions.on_timer(step);
         }

@@ -12,6 +12,7 @@ mod command;
 mod config;
 mod event;
 mod exchange;
+mod faults;
 mod operator;
 mod query;
 
@@ -20,5 +21,6 @@ pub use command::{Command, CommandError, OrderAction, OrderCommand, Outcome, Rep
 pub use config::{Config, ConfigError, Limits};
 pub use event::Event;
 pub use exchange::Exchange;
+pub use faults::{FaultCommand, FaultConfig, FaultStatus, SessionAction, SessionCommand};
 pub use query::{Query, Status};
 pub use xchg_session::{Archive, ConnectionId, Output, Outputs, Port, SessionId, Verdict};

@@ -20,6 +20,8 @@ impl Exchange {
                 self.with_venue(step, |venue, context| venue.on_command(context, command))?
             }
             Command::Order(command) => self.act_on_order(step, command)?,
+            Command::Session(command) => self.act_on_session(step, command)?,
+            Command::Fault(command) => return self.act_on_faults(step, command),
         }
         Ok(Outcome::Done)
     }

@@ -15,6 +15,7 @@ const NAMES_LISTED_MAX: usize = 20;
 pub enum Query {
     Status {},
     Book { symbol: String },
+    Faults {},
 }
 
 #[derive(Debug, Serialize)]
@@ -43,6 +44,7 @@ impl Exchange {
     pub fn answer(&self, query: &Query) -> Reply {
         match query {
             Query::Status {} => Ok(Outcome::Status(self.status().into())),
+            Query::Faults {} => Ok(Outcome::Faults(self.faults.status())),
             Query::Book { symbol } => match self.book(symbol.as_bytes()) {
                 Some(book) => Ok(Outcome::Book(book.into())),
                 None => {
