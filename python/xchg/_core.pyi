@@ -1,7 +1,7 @@
 """The Rust core. Times are nanoseconds since 1970 in UTC, decimals are text, and bad input raises XchgError."""
 
 from os import PathLike
-from typing import Any, Self, final
+from typing import Any, Literal, Self, TypedDict, final
 
 _Path = str | PathLike[str]
 _Data = dict[str, Any]
@@ -145,3 +145,51 @@ class Replayer:
 
 def stories(path: _Path, name: str, session: str | None, last_event: int) -> list[_Data]:
     """The life of each order that had this ClOrdID or OrderID: its session and its moments."""
+
+class FieldInfo(TypedDict):
+    tag: int
+    name: str
+    type: str
+    values: dict[str, str]
+    closed: bool
+    length_tag: int | None
+
+class MessageInfo(TypedDict):
+    msg_type: str
+    name: str
+    admin: bool
+    direction: Literal["in", "out", "both", "neither"]
+
+class MemberInfo(TypedDict):
+    tag: int
+    required: bool
+    members: list[MemberInfo]
+
+class Dictionary:
+    def __init__(self, version: str, venue: str = "standard", port: str | None = None) -> None: ...
+    @property
+    def version(self) -> str: ...
+    @property
+    def begin_string(self) -> str: ...
+    @property
+    def appl_ver_id(self) -> str: ...
+    def fields(self) -> list[FieldInfo]: ...
+    def messages(self) -> list[MessageInfo]: ...
+    def message_name(self, msg_type: str) -> str | None: ...
+    def layout(self, msg_type: str) -> list[MemberInfo]: ...
+    def header(self) -> list[MemberInfo]: ...
+    def trailer(self) -> list[MemberInfo]: ...
+    def describe(self, data: bytes) -> list[tuple[int, int, str | None, bytes, str | None, bool]]:
+        """Each field's depth, tag, name, value, the value's name, and whether it starts an entry.
+
+        What is not tag=value has tag 0, and all its bytes as the value.
+        """
+
+    def validate(self, data: bytes, *, strict: bool = False, sent: bool = False) -> str | None: ...
+    def extension_fault(self, extension: str) -> tuple[int, str] | None: ...
+    def quickfix_files(self) -> list[tuple[str, str]]: ...
+    def reference_page(self, title: str) -> str: ...
+
+def venues() -> list[str]: ...
+def data_type(name: str) -> str | None: ...
+def envelope(begin_string: bytes, fields: bytes) -> bytes: ...

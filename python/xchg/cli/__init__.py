@@ -21,6 +21,7 @@ COMMANDS = {
     "replay": "Rebuild the exchange and compare its outputs with the recorded ones.",
     "book": "Show a book as it stood.",
     "fork": "Make a journal that ends at an event, to be served.",
+    "dictionary": "Write a venue's QuickFIX XML dictionaries.",
     "index": "Take the snapshots that make restarts and seeks quick.",
 }
 

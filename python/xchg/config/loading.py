@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from xchg.config import schema
+from xchg.config.dictionaries import resolve_dictionaries
 from xchg.config.passwords import take_passwords
 from xchg.config.server import ServerSettings, take_server
 from xchg.config.setting import SettingError, Table
@@ -14,7 +15,7 @@ from xchg.textfile import read_text
 
 # Each rewrites, in place, settings that lean on the world outside into ones that a journal can carry anywhere.
 # It is given the folder that paths are taken from, and raises a SettingError.
-RESOLVERS: list[Callable[[Table, Path], None]] = []
+RESOLVERS: list[Callable[[Table, Path], None]] = [resolve_dictionaries]
 
 
 class Configuration(NamedTuple):

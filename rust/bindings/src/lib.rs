@@ -3,6 +3,7 @@
 //! It converts values and errors, and holds no logic. Anything with a structure crosses as plain serde data.
 
 mod convert;
+mod dictionary;
 mod engine;
 mod journal;
 mod replayer;
@@ -10,6 +11,8 @@ mod settings;
 
 #[pyo3::pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::dictionary::{Dictionary, data_type, envelope, venues};
     #[pymodule_export]
     use crate::engine::Engine;
     #[pymodule_export]
