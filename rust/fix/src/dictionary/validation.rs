@@ -8,7 +8,7 @@ use super::Dictionary;
 use super::layout::{Layout, Level, Section, Slot};
 use crate::fields::{Entry, Span};
 use crate::value::digits;
-use crate::{Field, Fields, FromFix, Message, RejectReason, Violation, quoted, tag};
+use crate::{Field, Fields, FromFix, Message, RejectReason, Violation, msg_type, quoted, tag};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strictness {
@@ -234,12 +234,24 @@ impl<'a> Validation<'a> {
             Ok(())
         } else if self.dictionary.field(field.tag).is_none() {
             self.fail(RejectReason::InvalidTagNumber, field.tag, "is not in this session's dictionary")
+        } else if self.is_foreign_to_fixt(field.tag) {
+            self.fail(RejectReason::InvalidTagNumber, field.tag, "is not a field of FIXT.1.1")
         } else {
             let group = self.layout.top.group_holding(field.tag);
             let detail =
                 group.map(|group| format!("belongs in the group {}", self.dictionary.label(group.tag)));
             self.fail(RejectReason::TagNotDefinedForMessageType, field.tag, detail.unwrap_or_default())
         }
+    }
+
+    /// FIXT.1.1 defines the session messages by itself, so in them an application's tag means nothing.
+    #[cold]
+    fn is_foreign_to_fixt(&self, tag: u32) -> bool {
+        let dictionary = self.dictionary;
+        let mut session_messages = dictionary.messages().iter().filter(|message| message.is_admin());
+        dictionary.version().is_fixt()
+            && msg_type::is_admin(self.message.msg_type())
+            && !session_messages.any(|message| dictionary.has_field(message.msg_type.as_bytes(), tag))
     }
 
     #[inline]
