@@ -22,6 +22,7 @@ COMMANDS = {
     "book": "Show a book as it stood.",
     "fork": "Make a journal that ends at an event, to be served.",
     "dictionary": "Write a venue's QuickFIX XML dictionaries.",
+    "test": "Run scenarios and journals.",
     "index": "Take the snapshots that make restarts and seeks quick.",
 }
 

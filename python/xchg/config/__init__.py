@@ -4,8 +4,8 @@ The settings have one schema, which is the core's. This package reads the file, 
 outside it (other files, time zones, the environment), keeps the passwords apart, and gives an error its line.
 """
 
-from xchg.config.loading import Configuration, load, loads, resolve
+from xchg.config.loading import Configuration, Source, combine, load, loads, resolve
 from xchg.config.server import ServerSettings
 from xchg.config.setting import SettingError
 
-__all__ = ["Configuration", "ServerSettings", "SettingError", "load", "loads", "resolve"]
+__all__ = ["Configuration", "ServerSettings", "SettingError", "Source", "combine", "load", "loads", "resolve"]

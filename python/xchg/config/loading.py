@@ -1,7 +1,8 @@
 """From a file, text or a dictionary to settings that the core has accepted."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from xchg.config import schema
 from xchg.config.dictionaries import resolve_dictionaries
 from xchg.config.passwords import take_passwords
 from xchg.config.server import ServerSettings, take_server
-from xchg.config.setting import SettingError, Table
+from xchg.config.setting import Place, SettingError, Table
 from xchg.errors import XchgError
 from xchg.textfile import read_text
 
@@ -23,6 +24,15 @@ class Configuration(NamedTuple):
     """What the journal holds: whole, and free of secrets."""
     passwords: dict[str, str]
     server: ServerSettings
+
+
+class Source(NamedTuple):
+    """TOML text, and where it stands."""
+
+    text: str
+    name: str = "the configuration"
+    base: Path = Path()
+    first_line: int = 1
 
 
 def load(path: str | Path, *, venue: str | None = None) -> Configuration:
@@ -39,27 +49,73 @@ def loads(
     venue: str | None = None,
 ) -> Configuration:
     """Reads TOML text. Errors call it `name`, and count its lines from `first_line`."""
+    return combine([Source(text, name, base, first_line)], venue=venue)
+
+
+def combine(sources: Sequence[Source], *, venue: str | None = None) -> Configuration:
+    """Adds texts up: a later key wins, tables merge and lists of tables grow. Paths start from the first's base."""
+    tables = [_parsed(source) for source in sources]
+    try:
+        return resolve(reduce(_merged, tables) | ({"venue": venue} if venue else {}), base=sources[0].base)
+    except SettingError as error:
+        raise XchgError(f"{_whereabouts(error.place, sources, tables)}: {error}") from None
+
+
+def _parsed(source: Source) -> Table:
     import tomllib
     from decimal import Decimal
 
     try:
-        table = tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(source.text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         cause, _, position = str(error).rpartition(" (at ")
         found = re.match(r"line (\d+)", position)
-        line = (int(found[1]) if found else text.rstrip().count("\n") + 1) + first_line - 1
+        line = (int(found[1]) if found else source.text.rstrip().count("\n") + 1) + source.first_line - 1
         hint = ' Text goes in straight quotes, as in venue = "standard".' if cause == "Invalid value" else ""
-        raise XchgError(f"{name}, line {line}: this is not TOML. {cause}.{hint}") from None
+        raise XchgError(f"{source.name}, line {line}: this is not TOML. {cause}.{hint}") from None
     except RecursionError:
-        raise XchgError(f"{name}: its values are nested too deeply.") from None
-    try:
-        return resolve(table | ({"venue": venue} if venue else {}), base=base)
-    except SettingError as error:
-        from xchg.config.lines import line_of
+        raise XchgError(f"{source.name}: its values are nested too deeply.") from None
 
-        number = line_of(text, error.place)
-        where = name if number is None else f"{name}, line {number + first_line - 1}"
-        raise XchgError(f"{where}: {error}") from None
+
+def _merged(earlier: Any, later: Any) -> Any:
+    if isinstance(earlier, dict) and isinstance(later, dict):
+        return earlier | {key: _merged(earlier.get(key), value) for key, value in later.items()}
+    if (
+        isinstance(earlier, list)
+        and isinstance(later, list)
+        and all(isinstance(it, dict) for it in earlier + later)
+    ):
+        return earlier + later
+    return later
+
+
+def _whereabouts(place: Place, sources: Sequence[Source], tables: Sequence[Table]) -> str:
+    """The name and line of the text that gave the merged setting at `place`."""
+    from xchg.config.lines import line_of
+
+    holders: list[tuple[Source, Any, Place]] = [
+        (source, table, ()) for source, table in zip(sources, tables, strict=True)
+    ]
+    for key in place:
+        if isinstance(key, int):
+            items = [
+                (source, item, (*local, index))
+                for source, value, local in holders
+                for index, item in enumerate(value if isinstance(value, list) else ())
+            ]
+            deeper = items[key : key + 1]
+        else:
+            deeper = [
+                (source, value[key], (*local, key))
+                for source, value, local in holders
+                if isinstance(value, dict) and key in value
+            ]
+        if not deeper:
+            break
+        holders = deeper
+    source, _, local = holders[-1]
+    number = line_of(source.text, local)
+    return source.name if number is None else f"{source.name}, line {number + source.first_line - 1}"
 
 
 def resolve(table: Mapping[str, Any], *, base: Path = Path()) -> Configuration:
