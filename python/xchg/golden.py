@@ -99,7 +99,7 @@ def _difference(
 
 def _table(expected: Message, actual: Message) -> str:
     before, after = _by_occurrence(expected.pairs), _by_occurrence(actual.pairs)
-    rows = [("", "field", "golden", "actual")]
+    rows: list[tuple[str, ...]] = [("", "field", "golden", "actual")]
     for key in before | after:
         field, values = actual.vocabulary.field(key[0]), (before.get(key), after.get(key))
         if key[0] not in _DERIVED:

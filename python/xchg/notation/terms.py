@@ -165,7 +165,7 @@ class _Reader:
 
     def terms(self, depth: int) -> Terms:
         """Reads to the end of the line or, in a group, past the end of the entry."""
-        terms = []
+        terms: list[Term] = []
         while self.take(_GAP) and self._position < len(self._text):
             if depth and self._text[self._position] == "]":
                 self._position += 1

@@ -105,7 +105,7 @@ def _without_comment(text: str) -> str:
 
 
 def _with_block(line: Line, physical: Iterator[tuple[int, str]]) -> Line:
-    block = []
+    block: list[str] = []
     for _, raw in physical:
         if _without_comment(raw.strip()).lower() == "end":
             return line._replace(block="\n".join(block))
