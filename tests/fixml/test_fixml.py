@@ -119,7 +119,8 @@ def test_the_declared_encoding_is_used():
 
 
 def news(content: str) -> str:
-    return f"<FIXML><FIXMLMessage><ApplicationMessage><News>\n{content}</News></ApplicationMessage></FIXMLMessage></FIXML>"
+    body = f"<ApplicationMessage><News>\n{content}</News></ApplicationMessage>"
+    return f"<FIXML><FIXMLMessage>{body}</FIXMLMessage></FIXML>"
 
 
 @pytest.mark.parametrize(

@@ -2,17 +2,16 @@
 
 use xchg_units::Map;
 
-use super::definitions::{
-    Definitions, Direction, FieldDefinition, Member, MessageDefinition, Part, ValueDefinition,
-};
-use super::syntax::{Result, Statement, fail, statements, value_and_name};
-use super::{DataType, Dictionary};
+use super::Dictionary;
+use super::definitions::{Definitions, Direction, Member, MessageDefinition, Part};
+use super::field_statement::read_length;
+use super::syntax::{Result, Statement, fail, statements};
 use crate::Version;
 
-/// How deep groups and components may nest. The standard needs eleven levels.
-pub(super) const DEPTH_MAX: usize = 32;
-/// How many members a list may have once its components are expanded. The standard needs under a thousand.
-pub(super) const MEMBERS_MAX: usize = 10_000;
+/// How deep groups and components may nest.
+const DEPTH_MAX: usize = 32;
+/// How many members a list may have once its components are expanded.
+const MEMBERS_MAX: usize = 10_000;
 
 /// Who wrote the statements.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,96 +71,20 @@ impl Declarer {
         }
         let mut fields = Vec::new();
         for statement in statements.iter_mut().filter(|statement| statement.keyword == "field") {
-            fields.push(self.name_field(statement)?);
+            fields.push(self.definitions.name_field(statement)?);
         }
         let (field_statements, rest) = statements.split_at_mut(fields.len());
         for (statement, (tag, is_new)) in field_statements.iter_mut().zip(fields) {
-            self.describe_field(statement, tag, is_new)?;
+            self.definitions.describe_field(statement, tag, is_new)?;
         }
         let (lists, changes) = rest.split_at_mut(rest.partition_point(|statement| stage(statement) == 2));
         let mut defined = Vec::new();
         for statement in lists {
             defined.push((statement.line, self.define(statement)?));
         }
-        self.check_sizes(&defined)?;
+        defined.iter().try_for_each(|(line, members)| self.check_size(*line, members))?;
         changes.iter_mut().try_for_each(|statement| self.change(statement))?;
         Ok(self.definitions)
-    }
-
-    /// Reads `NAME` or `TAG NAME TYPE`, and says whether the tag is new.
-    fn name_field(&mut self, statement: &mut Statement) -> Result<(u32, bool)> {
-        let word = statement.expect("the field's name or tag")?;
-        let Ok(tag @ 1..) = word.parse() else { return Ok((self.tag(word, statement)?, false)) };
-        let name = statement.expect("the field's name")?;
-        let type_name = statement.expect("the field's type")?;
-        let Some(data_type) = DataType::from_name(type_name) else {
-            return statement.fail(format_args!("{type_name:?} is not a FIX type"));
-        };
-        let is_new = !self.definitions.fields.contains_key(&tag);
-        let field =
-            self.definitions.fields.entry(tag).or_insert_with(|| FieldDefinition::new(tag, name, data_type));
-        name.clone_into(&mut field.name);
-        field.data_type = data_type;
-        self.definitions.tags.insert(name.to_owned(), tag);
-        Ok((tag, is_new))
-    }
-
-    fn describe_field(&mut self, statement: &mut Statement, tag: u32, is_new: bool) -> Result<()> {
-        let mut field = self.definitions.fields[&tag].clone();
-        loop {
-            if statement.peek().is_some_and(|word| word.starts_with('"')) {
-                field.note = statement.note();
-            }
-            match statement.next() {
-                None => break,
-                Some("any") => field.is_closed = false,
-                Some("max") => field.bytes_max = Some(read_length(statement)?),
-                Some("length") => {
-                    field.length_tag = Some(self.tag(statement.expect("the length field")?, statement)?);
-                }
-                Some("only") => {
-                    field.values = read_values(statement, &field);
-                    field.is_closed = true;
-                }
-                Some("values") => {
-                    for value in read_values(statement, &field) {
-                        match field.values.iter_mut().find(|listed| listed.value == value.value) {
-                            Some(listed) => *listed = value,
-                            None => field.values.push(value),
-                        }
-                    }
-                    field.is_closed |= is_new;
-                }
-                Some(word) => {
-                    return statement
-                        .fail(format_args!("expected max, only, values, any or length, not {word:?}"));
-                }
-            }
-        }
-        self.definitions.fields.insert(tag, field);
-        Ok(())
-    }
-
-    /// The tag of a field given by name or number. One that only another version has is brought in.
-    fn tag(&mut self, word: &str, statement: &Statement) -> Result<u32> {
-        let find = |definitions: &Definitions| match word.parse() {
-            Ok(tag) => definitions.fields.contains_key(&tag).then_some(tag),
-            Err(_) => definitions.tags.get(word).copied(),
-        };
-        if let Some(tag) = find(&self.definitions) {
-            return Ok(tag);
-        }
-        let mut others =
-            Version::ALL.into_iter().rev().map(|version| &Dictionary::standard(version).definitions);
-        let Some((other, tag)) = others.find_map(|other| Some((other, find(other)?))) else {
-            return statement.fail(format_args!("no field is called {word:?}"));
-        };
-        for tag in [Some(tag), other.fields[&tag].length_tag].into_iter().flatten() {
-            let field = &other.fields[&tag];
-            self.definitions.fields.entry(tag).or_insert_with(|| field.clone());
-            self.definitions.tags.entry(field.name.clone()).or_insert(tag);
-        }
-        Ok(tag)
     }
 
     fn members(&mut self, statement: &mut Statement, depth: usize) -> Result<Vec<Member>> {
@@ -184,10 +107,12 @@ impl Declarer {
                 }
                 Some(name) => return statement.fail(format_args!("no component is called {name:?}")),
                 None if statement.next_if(|word| word == "{").is_none() => {
-                    Part::Field(self.tag(name, statement)?)
+                    Part::Field(self.definitions.tag(name, statement)?)
                 }
                 None if depth == DEPTH_MAX => return statement.fail("groups are nested too deeply"),
-                None => Part::Group(self.tag(name, statement)?, self.members(statement, depth + 1)?),
+                None => {
+                    Part::Group(self.definitions.tag(name, statement)?, self.members(statement, depth + 1)?)
+                }
             };
             note += &statement.note();
             members.push(Member { part, required, bytes_max, note });
@@ -240,6 +165,7 @@ impl Declarer {
     fn change(&mut self, statement: &mut Statement) -> Result<()> {
         let targets = self.targets(statement)?;
         let members = self.members(statement, 0)?;
+        self.check_size(statement.line, &members)?;
         let mut absent: Vec<&Member> = members.iter().collect();
         for target in &targets {
             let mut list = self.list(target).clone();
@@ -255,11 +181,15 @@ impl Declarer {
                 _ => return statement.fail("only a message can be dropped"),
             }
             *self.list(target) = list.clone();
-            self.check_sizes(&[(statement.line, list)])?;
+            self.check_size(statement.line, &list)?;
         }
         match absent.first() {
             Some(member) if statement.keyword == "trim" => {
-                statement.fail(format_args!("there is no {:?} to trim", member.part))
+                let name = match &member.part {
+                    Part::Component(name) => name,
+                    Part::Field(tag) | Part::Group(tag, _) => &self.definitions.fields[tag].name,
+                };
+                statement.fail(format_args!("there is no {name} to trim"))
             }
             _ => Ok(()),
         }
@@ -298,14 +228,10 @@ impl Declarer {
         }
     }
 
-    /// Everything else may then walk these lists by plain recursion.
-    fn check_sizes(&self, lists: &[(usize, Vec<Member>)]) -> Result<()> {
-        for (line, members) in lists {
-            let mut allowance = MEMBERS_MAX;
-            measure(&self.definitions.components, members, 0, &mut allowance)
-                .or_else(|cause| fail(*line, cause))?;
-        }
-        Ok(())
+    /// Everything else may then walk the list by plain recursion.
+    fn check_size(&self, line: usize, members: &[Member]) -> Result<()> {
+        let mut allowance = MEMBERS_MAX;
+        measure(&self.definitions.components, members, 0, &mut allowance).or_else(|cause| fail(line, cause))
     }
 }
 
@@ -318,7 +244,7 @@ fn measure(
     if depth > DEPTH_MAX {
         return Err("a component holds itself, or components are nested too deeply");
     }
-    *allowance = allowance.checked_sub(members.len()).ok_or("it has too many members")?;
+    *allowance = allowance.checked_sub(members.len()).ok_or("it has more than 10,000 members")?;
     members.iter().try_for_each(|member| match &member.part {
         Part::Field(_) => Ok(()),
         Part::Component(name) => measure(components, &components[name], depth + 1, allowance),
@@ -343,24 +269,4 @@ fn keeps_other_way(message: &mut MessageDefinition, taken: Direction) -> bool {
         _ => Direction::Neither,
     };
     message.direction != Direction::Neither
-}
-
-fn read_values(statement: &mut Statement, field: &FieldDefinition) -> Vec<ValueDefinition> {
-    let mut values = Vec::new();
-    while let Some(word) =
-        statement.next_if(|word| !matches!(word, "max" | "only" | "values" | "any" | "length"))
-    {
-        let (value, name) = value_and_name(word);
-        let name = name.or_else(|| Some(&field.value(value.as_bytes())?.name)).unwrap_or(value);
-        values.push(ValueDefinition {
-            value: value.to_owned(),
-            name: name.to_owned(),
-            note: statement.note(),
-        });
-    }
-    values
-}
-
-fn read_length(statement: &mut Statement) -> Result<usize> {
-    statement.expect("the length")?.parse().or_else(|_| statement.fail("\"max\" takes a number of bytes"))
 }

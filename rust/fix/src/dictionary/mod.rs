@@ -6,6 +6,7 @@
 mod data_type;
 mod declaration;
 mod definitions;
+mod field_statement;
 mod layout;
 mod outline;
 mod quickfix;

@@ -21,6 +21,12 @@ const CORRECTIONS: &[(Version, Version, &str)] = &[
     (Version::Fix42, Version::Fix50Sp2, "field MessageEncoding values Shift_JIS=SHIFT_JIS any"),
     (Version::Fix44, Version::Fix44, "field 139 MiscFeeType String\nfield 532 MassCancelRejectReason String"),
     (Version::Fix50, Version::Fix50Sp2, include_str!("fixt.dict")),
+    (Version::Fix50, Version::Fix50Sp2, "field 1079 MaturityTime TZTimeOnly"),
+    (Version::Fix50, Version::Fix50Sp2, "field 1132 TZTransactTime TZTimestamp"),
+    (Version::Fix50Sp1, Version::Fix50Sp2, "field 1212 LegMaturityTime TZTimeOnly"),
+    (Version::Fix50Sp1, Version::Fix50Sp2, "field 1213 UnderlyingMaturityTime TZTimeOnly"),
+    (Version::Fix50Sp1, Version::Fix50Sp2, "field 1253 DerivativeMaturityTime TZTimeOnly"),
+    (Version::Fix50Sp1, Version::Fix50Sp2, "field 1405 UnderlyingLegMaturityTime TZTimeOnly"),
     // The listed values are suggestions: each market names its own sessions.
     (Version::Fix50Sp1, Version::Fix50Sp2, "field TradingSessionID any\nfield TradingSessionSubID any"),
     (Version::Fix50, Version::Fix50Sp1, "extend component InstrumentLeg LegPrice"),
