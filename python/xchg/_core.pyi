@@ -70,6 +70,11 @@ class Engine:
     def take_notices(self) -> list[str]: ...
     def status(self) -> _Data: ...
     def book(self, symbol: str) -> _Data: ...
+    def tested_connections(self) -> list[int]:
+        """Those that owe an answer to a TestRequest."""
+
+    @property
+    def session_deadline_ns(self) -> int | None: ...
     @property
     def config(self) -> _Data: ...
     @property
@@ -143,7 +148,7 @@ class Replayer:
     @property
     def offset(self) -> int: ...
 
-def stories(path: _Path, name: str, session: str | None, last_event: int) -> list[_Data]:
+def stories(path: _Path, name: str, session: str | None, observed: bool, last_event: int) -> list[_Data]:
     """The life of each order that had this ClOrdID or OrderID: its session and its moments."""
 
 class FieldInfo(TypedDict):

@@ -48,5 +48,11 @@ def _is_ever_listed(journal: Path, symbol: str) -> bool:
 
 
 def _unlisted(symbol: str) -> dict[str, object]:
-    nothing: dict[str, object] = {"bids": [], "asks": [], "outside": [], "indicative": None, "reference_price": None}
+    nothing: dict[str, object] = {
+        "bids": [],
+        "asks": [],
+        "outside": [],
+        "indicative": None,
+        "reference_price": None,
+    }
     return {"symbol": symbol, "phase": "not_yet_listed", "statistics": {"last": None}, **nothing}

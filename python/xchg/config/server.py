@@ -22,6 +22,12 @@ class ServerSettings(NamedTuple):
     tls_key: Path | None = None
     tls_client_ca: Path | None = None
 
+    @property
+    def feed_port_or_next(self) -> int:
+        if self.feed_port is not None:
+            return self.feed_port
+        return (self.port + 1) % (PORT_MAX + 1) if self.port else 0
+
 
 _PORTS = ("port", "feed_port")
 _PATHS = ("journal", "tls_certificate", "tls_key", "tls_client_ca")

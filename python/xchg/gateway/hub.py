@@ -26,6 +26,7 @@ class Hub:
         self._loop = asyncio.get_running_loop()
         self.ended: asyncio.Future[None] = self._loop.create_future()
         """Done when the exchange is to stop; it holds the error if that is why."""
+        self.clock_lock = asyncio.Lock()
         self._is_manual = engine.manual_clock
         # The engine never lets time go back, so asking for zero leaves a manual clock where it is.
         self._now_ns: Callable[[], int] = int if self._is_manual else time.time_ns

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from xchg.control import socket_path
 from xchg.errors import XchgError
+from xchg.gateway.advancing import carry_out
 from xchg.gateway.hub import Hub
 
 _REQUEST_BYTES_MAX = 256 << 20
@@ -18,7 +19,7 @@ async def operator_channel(hub: Hub, journal: Path) -> AsyncIterator[None]:
     async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         with closing(writer), suppress(ConnectionError):
             try:
-                response = {"reply": hub.command(json.loads(await reader.readline()))}
+                response = {"reply": await carry_out(hub, json.loads(await reader.readline()))}
             except (XchgError, ValueError) as error:
                 response = {"error": str(error)}
             writer.write(json.dumps(response).encode() + b"\n")

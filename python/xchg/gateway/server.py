@@ -16,7 +16,6 @@ import uvloop
 
 from xchg import _core
 from xchg.config import Configuration, ServerSettings
-from xchg.config.server import PORT_MAX
 from xchg.config.setting import Table
 from xchg.gateway.connection import Connection
 from xchg.gateway.hub import Hub
@@ -50,9 +49,7 @@ def serve(
         engine = open_engine(configuration, settings, asked)
         stack.callback(engine.close)
         if "feed" in _core.ports(engine.config["venue"]):
-            beside = (settings.port + 1) % (PORT_MAX + 1) if settings.port else 0
-            port = beside if settings.feed_port is None else settings.feed_port
-            listeners["feed"] = stack.enter_context(bind(settings.host, port))
+            listeners["feed"] = stack.enter_context(bind(settings.host, settings.feed_port_or_next))
         _warn_if_exposed(listeners["main"], engine, configuration, settings)
         notices = NoticePrinter(quiet=quiet)
         stack.callback(notices.close)

@@ -46,12 +46,26 @@ VERBS = [
         ],
     ),
     Verb("faults", "List the rules in force.", "query.faults"),
-    Verb("clear-faults", "Remove one rule, or all.", "fault.clear", [argument("number", whole_number, required=False)]),
-    Verb("proceed", "Let held requests go on, and end a silence.", "fault.proceed", [argument("session", required=False)]),
+    Verb(
+        "clear-faults",
+        "Remove one rule, or all.",
+        "fault.clear",
+        [argument("number", whole_number, required=False)],
+    ),
+    Verb(
+        "proceed",
+        "Let held requests go on, and end a silence.",
+        "fault.proceed",
+        [argument("session", required=False)],
+    ),
     _on_session("logout", "Log a client out.", argument("text", required=False)),
     _on_session("disconnect", "Cut a client's connection, with no Logout."),
     _on_session("silence", "Lose all that is sent to a client.", argument("duration", required=False)),
-    _on_session("skip", "Leave outbound sequence numbers unused.", argument("count", whole_number, required=False)),
-    _on_session("sequence", "Set the next number expected from a client, the next sent to it, or both.", *_NUMBERS),
+    _on_session(
+        "skip", "Leave outbound sequence numbers unused.", argument("count", whole_number, required=False)
+    ),
+    _on_session(
+        "sequence", "Set the next number expected from a client, the next sent to it, or both.", *_NUMBERS
+    ),
     _on_session("send", "Send a client any message, such as '35=B|148=Hello'.", argument("message")),
 ]

@@ -127,6 +127,16 @@ impl Engine {
         to_python(python, &self.0.exchange().answer(&Query::Book { symbol }).map_err(raise)?)
     }
 
+    fn tested_connections(&self) -> Vec<u64> {
+        let tested = self.0.exchange().sessions().iter().filter(|(_, session)| session.is_being_tested());
+        tested.filter_map(|(_, session)| Some(session.connection()?.0)).collect()
+    }
+
+    #[getter]
+    fn session_deadline_ns(&self) -> Option<i64> {
+        self.0.exchange().sessions().next_deadline().map(Timestamp::as_nanos)
+    }
+
     #[getter]
     fn config<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         to_python(python, &self.0.header().config)

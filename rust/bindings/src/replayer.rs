@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use xchg_engine::Scope;
 use xchg_exchange::Query;
 
 use crate::convert::{raise, to_python};
@@ -62,9 +63,10 @@ pub fn stories<'py>(
     path: PathBuf,
     name: &str,
     session: Option<&str>,
+    observed: bool,
     last_event: u64,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let told = python
-        .detach(|| xchg_engine::stories(&path, name.as_bytes(), session.map(str::as_bytes), last_event));
+    let scope = Scope { comp_id: session.map(str::as_bytes), observed, last_event };
+    let told = python.detach(|| xchg_engine::stories(&path, name.as_bytes(), scope));
     to_python(python, &told.map_err(raise)?)
 }

@@ -107,6 +107,11 @@ impl Session {
         self.link.is_some()
     }
 
+    /// Whether a TestRequest is waiting for its answer.
+    pub fn is_being_tested(&self) -> bool {
+        self.link.as_ref().is_some_and(|link| matches!(link.state, crate::link::State::Testing { .. }))
+    }
+
     pub fn is_configured(&self) -> bool {
         self.configured
     }

@@ -1,0 +1,116 @@
+//! Searching a journal for the messages that name an order.
+
+use memchr::memmem::Finder;
+use serde::Serialize;
+use xchg_exchange::Event;
+use xchg_fix::{Fields, Message, SOH, tag};
+use xchg_journal::{Error, Record, StoredOutput};
+use xchg_units::{Set, Text, Timestamp};
+
+use crate::Browser;
+
+/// An order that is replaced all day has many names, of which only the latest few are still in use.
+const NAMES_IN_USE: usize = 3;
+
+/// Which messages to look through.
+#[derive(Clone, Copy, Debug)]
+pub struct Scope<'a> {
+    pub comp_id: Option<&'a [u8]>,
+    /// In an imported journal, take the real venue's answers in place of xchg's.
+    pub observed: bool,
+    pub last_event: u64,
+}
+
+/// The two kinds are kept apart, since clients and venues both like to count from 1.
+#[derive(Default)]
+pub(crate) struct Names {
+    pub(crate) cl_ord_ids: Set<Text>,
+    pub(crate) order_ids: Set<Text>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Said {
+    pub inbound: bool,
+    pub session: Text,
+    #[serde(with = "serde_bytes")]
+    pub bytes: Vec<u8>,
+    /// Its ClOrdID and OrigClOrdID.
+    #[serde(skip)]
+    pub(crate) cl_ord_ids: Vec<Text>,
+    #[serde(skip)]
+    pub(crate) order_id: Option<Text>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Mention {
+    pub event: u64,
+    pub time_ns: Timestamp,
+    pub messages: Vec<Said>,
+}
+
+impl Said {
+    fn read(inbound: bool, bytes: &[u8]) -> Option<Self> {
+        let message = Message::parse(bytes).ok()?;
+        let text = |tag| message.get(tag).map(Text::new);
+        Some(Self {
+            inbound,
+            session: text(if inbound { tag::SENDER_COMP_ID } else { tag::TARGET_COMP_ID })?,
+            bytes: bytes.into(),
+            cl_ord_ids: [tag::CL_ORD_ID, tag::ORIG_CL_ORD_ID].into_iter().filter_map(text).collect(),
+            // Every rejection shares this one.
+            order_id: text(tag::ORDER_ID).filter(|id| !id.eq_ignore_ascii_case(b"NONE")),
+        })
+    }
+}
+
+impl Names {
+    fn are_in(&self, said: &Said) -> bool {
+        said.cl_ord_ids.iter().any(|id| self.cl_ord_ids.contains(id))
+            || said.order_id.as_ref().is_some_and(|id| self.order_ids.contains(id))
+    }
+
+    /// What a message that names the order must hold, which is far quicker to find than fields are to parse.
+    fn finders(&self) -> Vec<Finder<'static>> {
+        let in_use = [&self.cl_ord_ids, &self.order_ids]
+            .into_iter()
+            .flat_map(|ids| ids.iter().rev().take(NAMES_IN_USE));
+        in_use.map(|name| Finder::new(&[b"=", &name[..], &[SOH]].concat()).into_owned()).collect()
+    }
+}
+
+/// The first event after the event `after` with messages that hold one of `names`.
+pub(crate) fn next_mention(
+    browser: &mut Browser,
+    after: u64,
+    names: &Names,
+    scope: Scope,
+) -> Result<Option<Mention>, Error> {
+    let finders = names.finders();
+    browser.seek(after)?;
+    while let Some(record) = browser.next_record()?.filter(|record| record.number <= scope.last_event) {
+        let messages: Vec<_> = messages_of(&record, scope.observed)
+            .filter(|(_, bytes)| finders.iter().any(|finder| finder.find(bytes).is_some()))
+            .filter_map(|(inbound, bytes)| Said::read(inbound, bytes))
+            .filter(|said| {
+                scope.comp_id.is_none_or(|comp_id| *said.session == *comp_id) && names.are_in(said)
+            })
+            .collect();
+        if !messages.is_empty() {
+            return Ok(Some(Mention { event: record.number, time_ns: record.time, messages }));
+        }
+    }
+    Ok(None)
+}
+
+/// Each message with whether it is inbound. A resend says nothing new, and is left out.
+fn messages_of<'a>(record: &'a Record, observed: bool) -> impl Iterator<Item = (bool, &'a [u8])> {
+    let event = match record.event {
+        Event::Inbound { bytes, .. } => Some((true, bytes)),
+        Event::Observed { inbound: false, bytes } if observed => Some((false, bytes)),
+        _ => None,
+    };
+    event.into_iter().chain(record.outputs.iter().filter_map(move |output| match *output {
+        StoredOutput::Message { sequence: Some(_), bytes, .. } if !observed => Some((false, bytes)),
+        _ => None,
+    }))
+}
