@@ -1,5 +1,6 @@
 """The Rust core. Times are nanoseconds since 1970 in UTC, decimals are text, and bad input raises XchgError."""
 
+from collections.abc import Callable, Iterator
 from os import PathLike
 from typing import Any, Literal, Self, TypedDict, final
 
@@ -8,6 +9,7 @@ _Data = dict[str, Any]
 
 __version__: str
 JOURNAL_MAGIC: bytes
+NOTE_PLACES_MAX: int
 
 # Settings
 
@@ -198,3 +200,54 @@ class Dictionary:
 def venues() -> list[str]: ...
 def data_type(name: str) -> str | None: ...
 def envelope(begin_string: bytes, fields: bytes) -> bytes: ...
+
+# Logs
+
+_Piece = tuple[bytes, int, int | None, int | None, bool | None]
+"""The fields of `xchg.logs.pieces.Piece`."""
+_Row = tuple[Any, ...]
+"""The fields of `xchg.printing.message.Message`."""
+_Progress = Callable[[int], None]
+"""Called between batches with how many bytes of the journal, if it is one, have been read."""
+Difference = tuple[tuple[_Row | None, _Row | None], list[tuple[int, list[bytes | None]]], bool]
+"""Both messages, each differing tag with both values, and whether they come in different orders."""
+
+class Note(TypedDict):
+    source: int
+    remark: str
+    count: int
+    places: list[int]
+
+class Tally(TypedDict):
+    pairs: int
+    difference_count: int
+    unshared_tags: tuple[list[int], list[int]]
+    unheard_sessions: list[str]
+
+@final
+class Messages:
+    @staticmethod
+    def of_logs(sources: list[Iterator[_Piece]], reading: _Data) -> Messages: ...
+    @staticmethod
+    def of_journal(path: _Path, speaker: str) -> Messages:
+        """The speaker is "xchg" or, for the log that a journal was imported from, "venue"."""
+    def select(self, filter: _Data) -> None: ...
+    def read(self) -> list[_Row] | None:
+        """Those of the next batch that pass the filter, or None at the end."""
+    @property
+    def is_empty(self) -> bool: ...
+    @property
+    def is_spent(self) -> bool:
+        """Whether the filter's last event has been passed."""
+    @property
+    def journal_bytes_read(self) -> int: ...
+    def counts(self) -> list[int]: ...
+    def notes(self) -> list[Note]: ...
+    def check(self, progress: _Progress) -> tuple[list[_Data], list[tuple[str, str]]]:
+        """The findings, and each sender and target of which only one direction was seen."""
+    def import_to(self, path: _Path, config: _Data, options: _Data, progress: _Progress) -> _Data: ...
+
+def compare(
+    first: _Path, second: _Path | None, leniency: _Data, differences_max: int, progress: _Progress
+) -> tuple[Tally, list[Difference]]: ...
+def redact(journal: _Path, output: _Path, extra_tags: list[int], progress: _Progress) -> _Data: ...

@@ -6,6 +6,7 @@ mod convert;
 mod dictionary;
 mod engine;
 mod journal;
+mod logs;
 mod replayer;
 mod settings;
 
@@ -18,6 +19,8 @@ mod _core {
     #[pymodule_export]
     use crate::journal::{Reader, Record};
     #[pymodule_export]
+    use crate::logs::{Messages, compare, redact};
+    #[pymodule_export]
     use crate::replayer::{Replayer, stories};
     #[pymodule_export]
     use crate::settings::{check_config, parse_duration, parse_time, ports, versions};
@@ -27,4 +30,6 @@ mod _core {
     const __version__: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     const JOURNAL_MAGIC: &[u8] = xchg_journal::SIGNATURE;
+    #[pymodule_export]
+    const NOTE_PLACES_MAX: usize = xchg_logs::Notes::PLACES_MAX;
 }

@@ -1,0 +1,54 @@
+"""`xchg decode`."""
+
+import sys
+from collections.abc import Iterator
+from typing import Annotated
+
+from typer import Option
+
+from xchg import config
+from xchg.cli import listing, log_options
+from xchg.cli.progress import progress
+from xchg.logs import Logs
+from xchg.printing.formats import DEFAULT_COLUMNS, Format
+from xchg.printing.glossary import Glossary
+from xchg.printing.message import Message, batches
+
+
+def command(
+    files: log_options.Files = None,
+    output_format: listing.Formats = Format.PRETTY,
+    sessions: listing.Sessions = None,
+    types: listing.Types = None,
+    where: listing.Where = None,
+    direction: listing.Direction = None,
+    since: listing.Since = None,
+    until: listing.Until = None,
+    at: listing.At = None,
+    no_admin: listing.NoAdmin = False,
+    columns: listing.Columns = DEFAULT_COLUMNS,
+    venue: Annotated[str, Option(help="The venue whose names for fields and values to use.")] = "standard",
+    venue_comp_ids: log_options.VenueCompIds = None,
+    verbose: log_options.Verbose = False,
+) -> None:
+    """Print the messages of any log, capture or paste.
+
+    Several files are merged by time. What was skipped is reported on standard error.
+    """
+    glossary = Glossary(config.resolve({"venue": venue}).settings["venue"])
+    if not files and sys.stdin.isatty():
+        print("Paste FIX messages, and end with Ctrl-D.", file=sys.stderr)
+    logs = Logs(files or [], venue_comp_ids or [], verbatim=True)
+    wanted = listing.Listing(
+        output_format, sessions, types, where, direction, since, until, at, no_admin, columns
+    )
+    wanted.select(logs.messages, glossary)
+    wanted.show(batches(logs.messages) if sys.stdout.isatty() else _with_progress(logs), glossary, logs.names)
+    log_options.report(logs, verbose)
+
+
+def _with_progress(logs: Logs) -> Iterator[list[Message]]:
+    with progress("Decoding", logs.size_bytes) as show:
+        for batch in batches(logs.messages):
+            yield batch
+            show(logs.bytes_read)

@@ -1,0 +1,25 @@
+"""How each of the extension's remarks on a log is worded: a verb, what is counted, and the rest."""
+
+REMARKS = {
+    "no_message": ("skipped", "line", "with no message"),
+    "fragment": ("skipped", "fragment", "of fields with no 8=FIX before them"),
+    "cut_short": ("skipped", "damaged message", "cut short before the CheckSum"),
+    "too_long": ("skipped", "message", "of over 1 MiB"),
+    "wrong_length": ("repaired", "message", "whose BodyLength does not hold"),
+    "wrong_checksum": ("repaired", "message", "whose CheckSum does not hold"),
+    "no_envelope": ("repaired", "message", "with no BodyLength or no CheckSum"),
+    "duplicate": ("skipped", "message", "seen before, byte for byte"),
+    "no_header": ("skipped", "message", "with no readable MsgType, SenderCompID and TargetCompID"),
+    "other_venue": ("skipped", "message", "of a conversation with another venue"),
+    "no_logon": ("supplied", "Logon", "that the log lacks"),
+    "gap": ("stepped over", "gap", "in sequence numbers"),
+    "sequence_restart": ("followed", "restart", "of sequence numbers"),
+    "odd_time": ("ignored", "time", "far ahead of the messages around"),
+    "end_of_day": ("supplied", "end", "of the trading day"),
+    "earlier_order": ("kept", "report", "of orders that the log does not show being placed"),
+    "fill_supplied": ("supplied", "fill", "from an unseen counterparty"),
+    "cancel_supplied": ("cancelled", "order", "that the venue ended unasked"),
+    "fill_unseen": ("did not follow", "fill", "against an unseen counterparty; --counterparty supplies one"),
+    "not_followed": ("could not follow", "fill", "of orders that xchg has refused or closed"),
+    "refused": ("kept", "message", "that xchg did not run, as it refused the Logon; try another --venue"),
+}

@@ -1,0 +1,150 @@
+//! Turns a conversation with another venue into a journal.
+//!
+//! What the clients sent is run through xchg. What the venue sent is kept beside xchg's answers as `Observed` events,
+//! which change nothing. Whatever else it takes to keep xchg in step with the log (a Logon, a sequence number, a
+//! fill) is an ordinary event too, so the journal replays like any other.
+
+mod counterparty;
+mod days;
+mod desk;
+pub(crate) mod envelope;
+mod orders;
+mod sessions;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use xchg_exchange::Config;
+use xchg_fix::msg_type;
+use xchg_units::{Map, Text};
+
+use crate::{Conversation, Direction, Error, Logged, Remark};
+use days::Calendar;
+use desk::Desk;
+use envelope::Passwords;
+use orders::Orders;
+use sessions::Session;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+pub struct ImportOptions {
+    /// Fill and cancel orders as the venue did, where the log does not show who traded with them.
+    pub supplies_counterparty: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Imported {
+    pub events: u64,
+    pub from_clients: u64,
+    pub from_venue: u64,
+    /// Each client and its venue.
+    pub sessions: Vec<(Text, Text)>,
+}
+
+struct Client {
+    session: Session,
+    orders: Orders,
+}
+
+pub struct Importer<'a> {
+    conversation: &'a mut Conversation,
+    options: ImportOptions,
+    desk: Desk,
+    calendar: Calendar,
+    passwords: Passwords,
+    clients: Map<Text, Client>,
+    imported: Imported,
+}
+
+impl<'a> Importer<'a> {
+    /// Starts a new journal at `path`, from the time of the first message.
+    pub fn create(
+        conversation: &'a mut Conversation,
+        config: Config,
+        path: &Path,
+        options: ImportOptions,
+    ) -> Result<Self, Error> {
+        let start = days::start_of(conversation.look_ahead()?);
+        let desk = Desk::open(config, start, path)?;
+        let (passwords, clients, imported) = Default::default();
+        Ok(Self { conversation, options, desk, calendar: Calendar::new(start), passwords, clients, imported })
+    }
+
+    /// Takes up to so many messages. False when the log has ended.
+    pub fn advance(&mut self, messages: usize) -> Result<bool, Error> {
+        for _ in 0..messages {
+            let Some(message) = self.conversation.next_message()? else { return Ok(false) };
+            let place = message.place;
+            self.take(message)?;
+            self.desk.remarks.drain(..).for_each(|remark| self.conversation.log.notes.add(place, remark));
+        }
+        self.desk.flush()?;
+        Ok(true)
+    }
+
+    pub fn finish(self) -> Result<Imported, Error> {
+        let sessions = self.clients.into_iter().map(|(comp_id, client)| (comp_id, client.session.venue));
+        Ok(Imported { sessions: sessions.collect(), events: self.desk.close()?, ..self.imported })
+    }
+
+    fn take(&mut self, mut message: Logged) -> Result<(), Error> {
+        let Some((client, direction)) = self.place(&message)? else { return Ok(()) };
+        envelope::repair(&mut message, &mut self.passwords);
+        if self.calendar.keep_time(&message, self.conversation, &mut self.desk)? {
+            self.clients.values_mut().for_each(|client| client.orders.forget_closed(self.desk.market()));
+        }
+        match direction {
+            Direction::In => self.run_client(client, &message),
+            Direction::Out => self.hear_venue(client, &message),
+        }
+    }
+
+    fn run_client(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
+        self.imported.from_clients += 1;
+        let (Client { session, orders }, desk) = (&mut self.clients[client], &mut self.desk);
+        let request = orders.read_request(message, session.has_heard_venue());
+        let mut liquidity = Vec::new();
+        if self.options.supplies_counterparty && self.conversation.has_report_ahead() {
+            liquidity = counterparty::anticipate(message, &request, orders, self.conversation, desk)?;
+        }
+        let next_order = desk.market().next_order_id();
+        session.send(message, request.rewritten.as_deref(), self.conversation, desk)?;
+        orders.note_answers(message, &request, next_order, desk);
+        liquidity.into_iter().try_for_each(|order| desk.cancel(order).map(drop))
+    }
+
+    fn hear_venue(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
+        self.imported.from_venue += 1;
+        let Client { session, orders } = &mut self.clients[client];
+        session.hear(message, &mut self.desk)?;
+        if message.is(msg_type::EXECUTION_REPORT) {
+            counterparty::follow(message, orders, self.options.supplies_counterparty, &mut self.desk)?;
+        }
+        Ok(())
+    }
+
+    /// The index of the client whose session a message belongs to, or `None` if it is skipped.
+    fn place(&mut self, message: &Logged) -> Result<Option<(usize, Direction)>, Error> {
+        let remark = match message.direction {
+            Some(direction) => {
+                let entry = self.clients.entry(message.session().clone());
+                let index = entry.index();
+                let client = entry
+                    .or_insert_with(|| Client { session: Session::new(message), orders: Orders::default() });
+                if client.session.venue == *message.venue() {
+                    return Ok(Some((index, direction)));
+                }
+                Remark::OtherVenue
+            }
+            None if !message.heading.is_complete() => Remark::NoHeader,
+            None if self.conversation.has_named_venues() => Remark::OtherVenue,
+            None => {
+                return Err(Error::UnknownVenue {
+                    sender: message.heading.sender.clone(),
+                    target: message.heading.target.clone(),
+                });
+            }
+        };
+        self.desk.remarks.push(remark);
+        Ok(None)
+    }
+}

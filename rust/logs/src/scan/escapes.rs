@@ -1,0 +1,49 @@
+//! Undoes what JSON, CSV and string literals do to the text of a message.
+
+/// The text without its escapes, or `None` if it has none.
+pub fn unescaped(text: &[u8]) -> Option<Vec<u8>> {
+    memchr::memchr2(b'\\', b'"', text)?;
+    let mut plain = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let [first, tail @ ..] = rest {
+        let (byte, after) = match (first, tail) {
+            (b'"', [b'"', after @ ..]) => (b'"', after),
+            (b'\\', [quoted @ (b'"' | b'\'' | b'\\' | b'/'), after @ ..]) => (*quoted, after),
+            (b'\\', [b'n', after @ ..]) => (b'\n', after),
+            (b'\\', [b'r', after @ ..]) => (b'\r', after),
+            (b'\\', [b't', after @ ..]) => (b'\t', after),
+            (b'\\', [b'x', digits @ ..]) => {
+                hexadecimal(digits, 2).map_or((b'\\', tail), |(n, after)| (n as u8, after))
+            }
+            (b'\\', [b'u', ..]) => {
+                rest = push_characters(rest, &mut plain);
+                continue;
+            }
+            _ => (*first, tail),
+        };
+        plain.push(byte);
+        rest = after;
+    }
+    (plain != text).then_some(plain)
+}
+
+/// Decodes a run of `\uXXXX`, which are UTF-16 and so may come in pairs. Returns what follows the run.
+fn push_characters<'a>(text: &'a [u8], plain: &mut Vec<u8>) -> &'a [u8] {
+    let mut units = Vec::new();
+    let mut rest = text;
+    while let Some((unit, after)) = rest.strip_prefix(b"\\u").and_then(|digits| hexadecimal(digits, 4)) {
+        units.push(unit);
+        rest = after;
+    }
+    if units.is_empty() {
+        plain.push(b'\\');
+        return &text[1..];
+    }
+    plain.extend_from_slice(String::from_utf16_lossy(&units).as_bytes());
+    rest
+}
+
+fn hexadecimal(text: &[u8], digit_count: usize) -> Option<(u16, &[u8])> {
+    let (digits, rest) = text.split_at_checked(digit_count)?;
+    Some((u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()?, rest))
+}
