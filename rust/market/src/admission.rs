@@ -69,13 +69,14 @@ impl Market {
         Ok(Amendment::Rerank)
     }
 
-    pub(crate) fn check_release(&self, slot: Slot) -> Result<(), Reject> {
-        let order = &self.orders[slot];
-        let (book, terms) = (&self.books[order.instrument], order.terms());
+    /// What [`Market::release`] would say, were the order first amended to these terms.
+    pub fn check_release(&self, id: OrderId, terms: &Terms) -> Result<(), Reject> {
+        let order = &self.orders[self.open_order(id)?];
+        let book = &self.books[order.instrument];
         require!(order.status == Status::Suspended, Reason::State, "order {} is not suspended", order.id);
         self.check_takes_orders(book)?;
-        check_band(book, &terms)?;
-        self.check_arrival(book, order.side, &terms)
+        check_band(book, terms)?;
+        self.check_arrival(book, order.side, terms)
     }
 
     pub(crate) fn open_order(&self, id: OrderId) -> Result<Slot, Reject> {
@@ -332,7 +333,8 @@ fn keeps_priority(order: &Order, terms: &Terms) -> bool {
         (Visibility::Full, Visibility::Iceberg(_)) => true,
         (old, new) => old == new,
     };
-    let just_rests = |it: TimeInForce| it == TimeInForce::Day || it.outlives_the_day();
+    let just_rests =
+        |it: TimeInForce| matches!(it, TimeInForce::Day | TimeInForce::GoodForPhase) || it.outlives_the_day();
     let trades_at_same_times = order.time_in_force == terms.time_in_force
         || just_rests(order.time_in_force) && just_rests(terms.time_in_force);
     (order.kind, order.stated_price()) == (terms.kind, terms.price)

@@ -1,5 +1,7 @@
 //! Time passing: the schedule's phases, expiries, and the night between two trading days.
 
+use std::sync::LazyLock;
+
 use serde::{Deserialize, Serialize};
 use xchg_units::{Date, Timestamp};
 
@@ -83,6 +85,13 @@ impl Market {
             Some(_) => self.calendar.date,
             None => self.calendar.date.max(now.date()),
         }
+    }
+
+    /// Counts the schedule's trading days or, with no schedule, Monday to Friday.
+    pub fn business_days_after(&self, date: Date, days: u8) -> Date {
+        static WEEKDAYS: LazyLock<Schedule> = LazyLock::new(Schedule::default);
+        let schedule = self.schedule().unwrap_or(&WEEKDAYS);
+        (0..days).fold(date, |date, _| schedule.trading_day_from(date.plus_days(1)))
     }
 
     pub fn next_deadline(&self) -> Option<Timestamp> {

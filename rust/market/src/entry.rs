@@ -143,7 +143,7 @@ impl Market {
     /// Enters a suspended order as if it were new.
     pub fn release(&mut self, now: Timestamp, id: OrderId, events: &mut Vec<Event>) -> Result<(), Reject> {
         let (slot, step) = (self.open_order(id)?, &mut Step { now, events });
-        self.check_release(slot)?;
+        self.check_release(id, &self.orders[slot].terms())?;
         self.lift(slot, step);
         self.orders[slot].status = Status::Working;
         self.reenter(slot, Change::Released, step);

@@ -209,12 +209,19 @@ pub enum TradeKind {
     Cross,
     /// Agreed elsewhere and reported: a block trade.
     Reported,
+    /// Reported, and counted as if it had been made on the book.
+    ReportedWithImpact,
 }
 
 impl TradeKind {
     /// Only such trades move the last price, set off stops and count as open, high or low.
     pub fn is_on_book(self) -> bool {
-        matches!(self, Self::Continuous { .. } | Self::Auction(_))
+        matches!(self, Self::Continuous { .. } | Self::Auction(_) | Self::ReportedWithImpact)
+    }
+
+    /// Such a trade fills no order, even if its parties name one.
+    pub fn is_reported(self) -> bool {
+        matches!(self, Self::Reported | Self::ReportedWithImpact)
     }
 }
 

@@ -84,6 +84,8 @@ pub enum TimeInForce {
     GoodTillAuction,
     /// Expires when the next auction has uncrossed.
     GoodThroughAuction,
+    /// Expires when the schedule or the operator ends the present phase. A halt or an interruption does not.
+    GoodForPhase,
 }
 
 impl TimeInForce {

@@ -243,10 +243,32 @@ impl Market {
         report: &TradeReport,
         events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
+        self.record_report(report, TradeKind::Reported, &mut Step { now, events })
+    }
+
+    /// Reports a trade that moves the last price and sets off stops.
+    pub fn report_trade_with_impact(
+        &mut self,
+        now: Timestamp,
+        report: &TradeReport,
+        events: &mut Vec<Event>,
+    ) -> Result<TradeId, Reject> {
+        let step = &mut Step { now, events };
+        let trade = self.record_report(report, TradeKind::ReportedWithImpact, step)?;
+        self.settle(report.instrument, step);
+        Ok(trade)
+    }
+
+    fn record_report(
+        &mut self,
+        report: &TradeReport,
+        kind: TradeKind,
+        step: &mut Step,
+    ) -> Result<TradeId, Reject> {
         self.check_report(report)?;
         let TradeReport { instrument, price, quantity, buyer, seller } = *report;
-        let (round, step) = (self.tape.new_round(), &mut Step { now, events });
-        let deal = Deal { round, price, quantity, aggressor: None, kind: TradeKind::Reported };
+        let round = self.tape.new_round();
+        let deal = Deal { round, price, quantity, aggressor: None, kind };
         let trade = self.record(instrument, (Side::Buy, buyer), seller, deal, step);
         self.end_round(instrument, round, step);
         Ok(trade.id)
@@ -314,7 +336,7 @@ impl Market {
         book.statistics.recount(self.tape.trades.iter().filter(|trade| trade.instrument == old.instrument));
         book.recent_price = book.statistics.last.or(book.reference_price);
         for side in Side::BOTH {
-            let order = old.party(side).order.filter(|_| old.kind != TradeKind::Reported);
+            let order = old.party(side).order.filter(|_| !old.kind.is_reported());
             let Some(slot) = order.and_then(|id| self.orders.recall(id)) else { continue };
             self.resize(slot, step, |order, rules| {
                 order.account(old.price, -old.quantity);

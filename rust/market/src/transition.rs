@@ -151,6 +151,9 @@ impl Market {
         if ends_auction(previous, phase) {
             self.finish_auction(instrument, step);
         }
+        if state.set != self.books[instrument].state.set {
+            self.expire_with_phase(instrument, step);
+        }
         self.set_interruption_timer(instrument, state.interrupted_until);
         let book = &mut self.books[instrument];
         (book.state, book.pegged_to) = (state, None);
@@ -184,6 +187,14 @@ impl Market {
             }
         }
         self.books[instrument].auction = None;
+    }
+
+    fn expire_with_phase(&mut self, instrument: InstrumentId, step: &mut Step) {
+        for slot in self.unusual_orders(instrument) {
+            if self.orders[slot].time_in_force == TimeInForce::GoodForPhase {
+                self.expire(slot, step);
+            }
+        }
     }
 
     fn give_limit(&mut self, slot: Slot, price: Decimal, step: &mut Step) {

@@ -1,11 +1,23 @@
 //! The operator's commands that a venue interprets.
 
 use serde::{Deserialize, Serialize};
+use xchg_units::Decimal;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Command {
     News(News),
+    ControlTrade(ControlTrade),
+}
+
+impl Command {
+    pub fn not_for_this_venue(&self) -> CommandError {
+        let venues = match self {
+            Self::News(_) => "venues that have a News message",
+            Self::ControlTrade(_) => "the venues xstream and xstream-2.0",
+        };
+        CommandError(format!("that command is only for {venues}"))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -16,6 +28,8 @@ pub struct News {
     pub text: Option<String>,
     pub symbols: Vec<String>,
     pub urgency: Urgency,
+    /// A NewsCategory, by a code or a name of the venue's own.
+    pub category: Option<String>,
     pub url: Option<String>,
     /// The CompID of the only session to tell. The default is all that are logged on.
     pub session: Option<String>,
@@ -28,6 +42,20 @@ pub enum Urgency {
     Normal,
     Flash,
     Background,
+}
+
+/// A trade that the operator enters for two traders.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ControlTrade {
+    pub symbol: String,
+    pub quantity: Decimal,
+    pub price: Decimal,
+    pub buyer: String,
+    pub seller: String,
+    /// Whether it sets the last price, and so can fire triggers.
+    #[serde(default)]
+    pub impact: bool,
 }
 
 /// Why a command was not carried out, as a sentence for the operator.

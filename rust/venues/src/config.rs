@@ -4,11 +4,14 @@ use serde::{Deserialize, Serialize};
 use xchg_market::SelfTrade;
 use xchg_session::Sessions;
 
+use crate::xstream::XstreamConfig;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     pub order_entry: Vec<OrderEntryConfig>,
     pub drop_copy: Vec<DropCopyConfig>,
+    pub xstream: XstreamConfig,
 }
 
 /// `[[order_entry]]`: how one session's orders are treated.

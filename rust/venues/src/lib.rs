@@ -16,8 +16,9 @@ mod outbox;
 mod registry;
 mod standard;
 mod venue;
+mod xstream;
 
-pub use command::{Command, CommandError, News, Urgency};
+pub use command::{Command, CommandError, ControlTrade, News, Urgency};
 pub use config::{Config, ConfigError, CopiedReports, DropCopyConfig, OnDisconnect, OrderEntryConfig};
 pub use context::{Context, participant_of, session_of};
 pub use outbox::{Letter, Outbox};

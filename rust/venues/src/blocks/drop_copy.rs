@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use xchg_session::{SessionId, Sessions};
-use xchg_units::{Map, Text};
+use xchg_units::{Map, Set, Text};
 
 use crate::{ConfigError, CopiedReports, DropCopyConfig};
 
@@ -14,12 +14,14 @@ pub struct DropCopies {
     /// Places in `tables`.
     of_everyone: Vec<usize>,
     by_source: Map<Text, Vec<usize>>,
+    recipients: Set<Text>,
 }
 
 impl DropCopies {
     pub fn new(tables: &[DropCopyConfig]) -> Self {
         let mut copies = Self { tables: tables.to_vec(), ..Self::default() };
         for (index, table) in tables.iter().enumerate() {
+            copies.recipients.insert(table.comp_id.as_str().into());
             if table.sessions.is_empty() {
                 copies.of_everyone.push(index);
             }
@@ -44,6 +46,10 @@ impl DropCopies {
 
     pub fn is_empty(&self) -> bool {
         self.tables.is_empty()
+    }
+
+    pub fn is_recipient(&self, sessions: &Sessions, session: SessionId) -> bool {
+        self.recipients.contains(sessions[session].comp_id())
     }
 
     /// The sessions that copy `source`, each with the reports that it wants. One that is away gets them when it

@@ -4,6 +4,7 @@ pub mod book_view;
 pub mod codes;
 pub mod drop_copy;
 pub mod echo;
+pub mod entry_settings;
 pub mod exec_ids;
 pub mod fitted;
 pub mod instrument;

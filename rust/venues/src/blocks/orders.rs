@@ -13,6 +13,8 @@ use xchg_units::{Map, Text};
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::{OrderIdentity, session_of};
 
+const ID_OUTLIVES_RECORD: &str = "a ClOrdID outlives the record that points at it";
+
 /// How venues differ in the naming of orders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
@@ -59,7 +61,13 @@ impl<T> Orders<T> {
 
     /// The token to give the market with the order that will next be [inserted](Self::insert).
     pub fn next_token(&self) -> u32 {
-        self.free_tokens.last().copied().unwrap_or(self.records.len() as u32)
+        self.token_after(0)
+    }
+
+    /// The token that will be next after so many more insertions, for a request that makes several orders.
+    pub fn token_after(&self, insertions: usize) -> u32 {
+        let reused = self.free_tokens.iter().rev().nth(insertions).copied();
+        reused.unwrap_or_else(|| (self.records.len() + insertions - self.free_tokens.len()) as u32)
     }
 
     pub fn check_unused(&self, market: &Market, session: SessionId, cl_ord_id: &[u8]) -> Result<(), Refusal> {
@@ -115,7 +123,7 @@ impl<T> Orders<T> {
     /// The latest ClOrdID of the order's chain.
     pub fn cl_ord_id(&self, record: &Record<T>) -> &Text {
         let entry = self.by_session[record.session.0 as usize].get_index(record.cl_ord_id_index as usize);
-        entry.expect("a ClOrdID outlives the record that points at it").0
+        entry.expect(ID_OUTLIVES_RECORD).0
     }
 
     /// The order that has or had this ClOrdID.
@@ -193,9 +201,7 @@ impl<T> Orders<T> {
         for slot in &mut self.records {
             slot.take_if(|record| !market.order(record.order).is_some_and(is_open));
         }
-        for ids in &mut self.by_session {
-            *ids = Self::surviving_ids(std::mem::take(ids), &mut self.records);
-        }
+        self.forget_unused_ids();
         self.records.truncate(self.records.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
         self.records.shrink_to_fit();
         let tokens = (0..self.records.len() as u32).rev();
@@ -206,17 +212,22 @@ impl<T> Orders<T> {
         self.records.iter_mut().flatten().map(|record| &mut record.details)
     }
 
-    fn surviving_ids(ids: ClOrdIds, records: &mut [Option<Record<T>>]) -> ClOrdIds {
-        let mut survivors = ClOrdIds::default();
-        for (old_index, (id, token)) in ids.into_iter().enumerate() {
-            let Some(record) = token.and_then(|token| records[token as usize].as_mut()) else { continue };
-            let (index, _) = survivors.insert_full(id, token);
-            // Indexes only fall, so one that has been moved is never met again.
-            if record.cl_ord_id_index == old_index as u32 {
-                record.cl_ord_id_index = index as u32;
-            }
+    fn forget_unused_ids(&mut self) {
+        let old = std::mem::take(&mut self.by_session);
+        let is_kept = |token: &Option<u32>| token.is_some_and(|token| self.records[token as usize].is_some());
+        let survivors = |ids: &ClOrdIds| {
+            ids.iter().filter(|(_, token)| is_kept(token)).map(|(id, token)| (id.clone(), *token)).collect()
+        };
+        self.by_session = old.iter().map(survivors).collect();
+        for (token, slot) in self.records.iter_mut().enumerate() {
+            let Some(record) = slot else { continue };
+            let session = record.session.0 as usize;
+            let (id, _) = old[session].get_index(record.cl_ord_id_index as usize).expect(ID_OUTLIVES_RECORD);
+            // Where repeats are let in, an order that has since closed may have taken this one's ClOrdID.
+            let entry = self.by_session[session].entry(id.clone());
+            record.cl_ord_id_index = entry.index() as u32;
+            entry.or_insert(Some(token as u32));
         }
-        survivors
     }
 
     fn ids(&self, session: SessionId) -> Option<&ClOrdIds> {

@@ -20,6 +20,10 @@ pub enum Cause {
     DuplicateClOrdId,
     /// The request names an order, but not as that order now is.
     Mismatch,
+    /// A party that is missing, unknown or not the sender's to name.
+    Party,
+    /// The request is somebody else's to make.
+    Unauthorised,
     /// A script's choice of reason code.
     Scripted(Option<u32>),
 }

@@ -109,6 +109,7 @@ impl Venue for Standard {
     fn on_command(&mut self, context: &mut Context, command: &Command) -> Result<(), CommandError> {
         match command {
             Command::News(news) => news::publish(context, news),
+            other => Err(other.not_for_this_venue()),
         }
     }
 

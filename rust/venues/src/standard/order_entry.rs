@@ -6,7 +6,7 @@ use xchg_market::{
     CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status,
 };
 use xchg_session::{Route, SessionId, Sessions};
-use xchg_units::{Map, Text};
+use xchg_units::Text;
 
 use super::captures::Criteria;
 use super::report::{Execution, Report, StatusRequest};
@@ -14,13 +14,14 @@ use super::{PROFILE, echoed};
 use crate::blocks::codes::OrderSide;
 use crate::blocks::drop_copy::DropCopies;
 use crate::blocks::echo::{Echo, Echoes};
+use crate::blocks::entry_settings::EntrySettings;
 use crate::blocks::exec_ids::ExecIds;
 use crate::blocks::instrument;
 use crate::blocks::orders::{self, Orders};
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::subscriptions::Subscriptions;
 use crate::blocks::terms::{self, ExecInstructions};
-use crate::{Config, ConfigError, Context, OnDisconnect, OrderEntryConfig, participant_of};
+use crate::{Config, ConfigError, Context, OnDisconnect, participant_of};
 
 /// What the reports of an order need that the market does not know.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -48,8 +49,7 @@ pub struct OrderEntry {
     pub drop_copies: DropCopies,
     /// Trade capture subscriptions, by the session that reads them.
     pub captures: Subscriptions<SessionId, Criteria>,
-    /// The `[[order_entry]]` tables by CompID, which is empty for the default.
-    settings: Map<Text, OrderEntryConfig>,
+    settings: EntrySettings,
     #[serde(skip)]
     pub answering: Option<Answering>,
     #[serde(skip)]
@@ -58,32 +58,20 @@ pub struct OrderEntry {
 
 impl OrderEntry {
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
-        let mut settings = Map::default();
-        for (index, table) in config.order_entry.iter().enumerate() {
-            let comp_id = table.comp_id.as_deref().unwrap_or_default();
-            if settings.insert(Text::from(comp_id), table.clone()).is_some() {
-                let cause = "an earlier [[order_entry]] is for the same sessions: merge the two";
-                return Err(ConfigError::new(format!("order_entry[{index}]"), cause));
-            }
-        }
         Ok(Self {
             orders: Orders::new(orders::Rules::STANDARD),
             echoes: Echoes::default(),
             exec_ids: ExecIds::default(),
             drop_copies: DropCopies::new(&config.drop_copy),
             captures: Subscriptions::default(),
-            settings,
+            settings: EntrySettings::new(&config.order_entry)?,
             answering: None,
             day_has_ended: false,
         })
     }
 
     pub fn check_config(&self, sessions: &Sessions) -> Result<(), ConfigError> {
-        for (index, table) in self.settings.values().enumerate() {
-            if let Some(comp_id) = &table.comp_id {
-                ConfigError::check_comp_id(sessions, comp_id, format!("order_entry[{index}].comp_id"))?;
-            }
-        }
+        self.settings.check(sessions)?;
         self.drop_copies.check(sessions)
     }
 
@@ -272,8 +260,7 @@ impl OrderEntry {
     }
 
     fn defaults(&self, context: &Context, session: SessionId) -> (OnDisconnect, Option<SelfTrade>) {
-        let own = self.settings.get(context.sessions[session].comp_id());
-        let table = own.or_else(|| self.settings.get(&Text::default()));
+        let table = self.settings.of(context.sessions, session);
         table.map_or((OnDisconnect::Keep, None), |table| (table.on_disconnect, table.self_trade))
     }
 

@@ -1,0 +1,65 @@
+//! The Parties component, in both directions.
+
+use xchg_fix::{Fields, Writer, tag};
+use xchg_units::Text;
+
+use super::codes::{PartyIdSource, Role};
+use crate::blocks::refusal::{Cause, Refusal};
+
+/// The limit on a PartyID, which a CompID that stands in for one may pass.
+pub const PARTY_ID_BYTES_MAX: usize = 30;
+
+/// The parties that a request names. The exchange works out the other roles for itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Named<'a> {
+    pub trader: Option<&'a [u8]>,
+    pub firm: Option<&'a [u8]>,
+    pub give_up: Option<&'a [u8]>,
+    pub contra_trader: Option<&'a [u8]>,
+    pub contra_give_up: Option<&'a [u8]>,
+}
+
+impl<'a> Named<'a> {
+    pub fn read(fields: &impl Fields<'a>) -> Result<Self, Refusal> {
+        let mut named = Self::default();
+        let mut entering_firm = None;
+        for party in fields.group(tag::NO_PARTY_IDS) {
+            let role = party.required(tag::PARTY_ROLE)?;
+            let slot = match role {
+                Role::ExecutingTrader => &mut named.trader,
+                Role::ExecutingFirm => &mut named.firm,
+                Role::EnteringFirm => &mut entering_firm,
+                Role::GiveUpFirm => &mut named.give_up,
+                Role::ContraTrader => &mut named.contra_trader,
+                Role::ContraGiveUpFirm => &mut named.contra_give_up,
+                Role::OriginationTrader | Role::EnteringTrader | Role::ContraFirm => continue,
+            };
+            if slot.replace(party.required(tag::PARTY_ID)?).is_some() {
+                let role = role.as_bytes().escape_ascii();
+                return Err(invalid(format!("Parties has PartyRole (452) {role} more than once")));
+            }
+        }
+        named.firm = named.firm.or(entering_firm);
+        Ok(named)
+    }
+
+    pub fn required_trader(&self) -> Result<&'a [u8], Refusal> {
+        self.trader.ok_or_else(|| invalid("Parties needs an Executing Trader: PartyRole (452) 12"))
+    }
+}
+
+pub fn invalid(text: impl Into<String>) -> Refusal {
+    Refusal::new(Cause::Party, text)
+}
+
+/// Writes the group of those roles that somebody has.
+pub fn write(writer: &mut Writer, parties: &[(Role, Option<&Text>)]) {
+    let present = parties.iter().filter_map(|(role, id)| Some((role, (*id)?)));
+    writer.field(tag::NO_PARTY_IDS, present.clone().count());
+    for (role, id) in present {
+        writer
+            .field(tag::PARTY_ID, &id[..id.len().min(PARTY_ID_BYTES_MAX)])
+            .field(tag::PARTY_ID_SOURCE, PartyIdSource::Participant)
+            .field(tag::PARTY_ROLE, role);
+    }
+}
