@@ -56,8 +56,10 @@ def _moment(parts: dict[str, str | None]) -> Moment:
     )
     if parts["second"]:
         length_ns = 10 ** (9 - len(fraction))
+    elif parts["hour"]:
+        length_ns = 60 * _SECOND_NS
     else:
-        length_ns = 60 * _SECOND_NS if parts["hour"] else _DAY_NS
+        length_ns = _DAY_NS
     if not parts["year"]:
         return Moment("time_of_day_ns", first % _DAY_NS, (first + length_ns - 1) % _DAY_NS)
     if not 0 <= first <= _INTEGER_MAX - length_ns:
