@@ -8,7 +8,7 @@ use xchg_units::{Decimal, Notional};
 use crate::book::Level;
 use crate::order::Order;
 use crate::store::Slot;
-use crate::{InstrumentConfig, Market, SelfTrade, Side, TimeInForce};
+use crate::{InstrumentConfig, Market, Rank, SelfTrade, Side, TimeInForce};
 
 /// What is left of an aggressor's quantity and, for an average-price order, of its savings.
 #[derive(Clone, Copy)]
@@ -88,11 +88,18 @@ impl Market {
         Decimal::ZERO
     }
 
+    /// The order that this one has chosen, if it is still there and within the limit.
+    pub(crate) fn target_of(&self, order: &Order, rank: Rank) -> Option<Slot> {
+        let target = self.counter_order(&self.books[order.instrument], order.side, rank)?;
+        let price = self.orders[target].level_price();
+        order.price().is_none_or(|limit| order.side.accepts(limit, price)).then_some(target)
+    }
+
     fn fillable(&self, order: &Order, wanted: Decimal) -> Decimal {
         let book = &self.books[order.instrument];
         let in_bands = book.bands(order.side);
         if let Some(rank) = order.instructions().counter_order {
-            let target = self.counter_order(book, order.side, rank).map(|slot| &self.orders[slot]);
+            let target = self.target_of(order, rank).map(|slot| &self.orders[slot]);
             let target = target.filter(|target| !order.avoids(target) && in_bands(target.level_price()));
             return target.map_or(Decimal::ZERO, |target| target.gives(wanted));
         }

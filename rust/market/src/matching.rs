@@ -78,7 +78,7 @@ impl Market {
     fn take_one(&mut self, round: &mut Round, rank: Rank, step: &mut Step) {
         let order = &self.orders[round.aggressor];
         let book = &self.books[order.instrument];
-        let Some(target) = self.counter_order(book, order.side, rank) else { return };
+        let Some(target) = self.target_of(order, rank) else { return };
         if book.bands(order.side)(self.orders[target].level_price()) {
             self.meet(round, target, step);
         } else {
