@@ -124,10 +124,8 @@ impl Market {
         for queue in [level.lit, level.hidden] {
             let mut reserves = Decimal::ZERO;
             for resting in self.orders.queued(queue).map(|slot| &self.orders[slot]) {
-                if left.is_zero() {
-                    break;
-                } else if !order.avoids(resting) {
-                    let quantity = resting.gives(left);
+                let quantity = resting.gives(left);
+if left.is_zero() { break; } else if quantity.is_zero() || !order.avoids(resting) {
                     left -= quantity;
                     if !resting.is_conditional() {
                         reserves += resting.unfilled - quantity;

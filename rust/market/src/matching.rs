@@ -98,14 +98,15 @@ impl Market {
                 return;
             }
             round.room = room;
+            let filled_before = self.orders[round.aggressor].filled();
             if in_bands(price) {
                 self.take_level(round, side, price, step);
             } else if self.would_trade_at(round, side, price) {
                 round.hit_band = true;
                 return;
             }
-            budget.spend(price, room - round.room);
             let order = &self.orders[round.aggressor];
+            budget.spend(price, order.filled() - filled_before);
             if !order.status.is_open() {
                 return;
             }

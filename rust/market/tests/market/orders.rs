@@ -102,6 +102,18 @@ fn an_average_price_order_spends_what_it_saved() {
 }
 
 #[test]
+fn quantity_lost_to_self_trade_prevention_saves_an_average_price_order_nothing() {
+    let desk = |terms| instructed(terms, |it| it.self_trade_group = Some(b"desk"[..].into()));
+    let mut floor = Floor::new();
+    floor.sell(desk(limit(10, 9)));
+    floor.sell(limit(50, 11));
+    floor.buy(instructed(desk(limit(50, 10)), |it| {
+        (it.average_price, it.self_trade) = (true, Some(SelfTrade::Decrement))
+    }));
+    assert_eq!(floor.trades(), [""; 0]);
+}
+
+#[test]
 fn a_counter_order_takes_its_target_and_never_rests() {
     let mut floor = Floor::new();
     floor.sell(limit(10, 9));

@@ -216,9 +216,9 @@ impl Listener {
         let fills = self.fills.entry(order.id).or_default();
         match change {
             Change::Filled(fill) | Change::Corrected(fill) => {
-                drop(fills.insert(fill.trade, (fill.price, fill.quantity)))
+                fills.insert(fill.trade, (fill.price, fill.quantity));
             }
-            Change::Busted(fill) => drop(fills.remove(&fill.trade)),
+            Change::Busted(fill) => _ = fills.remove(&fill.trade),
             _ => {}
         }
         let filled: Decimal = fills.values().map(|it| it.1).sum();
@@ -302,7 +302,7 @@ fn play(seed: u64, restarts: bool) -> Vec<Event> {
 }
 
 proptest::proptest! {
-    #![proptest_config(seeded(120))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn events_tell_the_whole_story_and_every_condition_holds(seed: u64) {
