@@ -32,7 +32,16 @@ _DIGITS = {
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)", re.ASCII)
 _DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
-_FLAGS = {"true": True, "yes": True, "y": True, "1": True, "false": False, "no": False, "n": False, "0": False}
+_FLAGS = {
+    "true": True,
+    "yes": True,
+    "y": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "n": False,
+    "0": False,
+}
 
 
 class Sheet:
@@ -51,7 +60,9 @@ class Sheet:
         keep_others: bool = False,
     ) -> None:
         self.path = path
-        self._names = {_key(spelling): name for name, others in columns.items() for spelling in (name, *others)}
+        self._names = {
+            _key(spelling): name for name, others in columns.items() for spelling in (name, *others)
+        }
         text = _read(path)
         self._separator, heading_line, headings = self._find_headings(text, required)
         self.columns = self._name_columns(headings, heading_line, columns, keep_others)
@@ -66,7 +77,9 @@ class Sheet:
 
     def _records(self, text: str, separator: str, *, after: int) -> Iterator[tuple[int, list[str]]]:
         """Each record below line `after`, with the line that it starts on."""
-        reader = csv.reader(islice(io.StringIO(text), after, None), delimiter=separator, skipinitialspace=True)
+        reader = csv.reader(
+            islice(io.StringIO(text), after, None), delimiter=separator, skipinitialspace=True
+        )
         line = after + 1
         try:
             for cells in reader:
@@ -83,7 +96,9 @@ class Sheet:
         found = []
         for line, content in enumerate(islice(io.StringIO(text), _TITLE_LINES_MAX), 1):
             for separator in _SEPARATORS:
-                reader = csv.reader([content[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True)
+                reader = csv.reader(
+                    [content[: csv.field_size_limit()]], delimiter=separator, skipinitialspace=True
+                )
                 cells = [_clean(cell) for cell in next(reader)]
                 known = {self._names.get(_key(cell)) for cell in cells} - {None}
                 if known.issuperset(required) and known:
@@ -95,13 +110,19 @@ class Sheet:
         _, line, separator, cells = max(found, key=lambda candidate: candidate[:2])
         return separator, -line, cells
 
-    def _name_columns(self, headings: list[str], line: int, known: Collection[str], keep_others: bool) -> list[str]:
+    def _name_columns(
+        self, headings: list[str], line: int, known: Collection[str], keep_others: bool
+    ) -> list[str]:
         from difflib import get_close_matches
 
         names: dict[str | int, None] = {}
         for index, heading in enumerate(headings):
             name = self._names.get(_key(heading)) or "_".join(re.findall(r"[^\W_]+", heading.lower()))
-            if name and name not in known and (not keep_others or get_close_matches(name, known, cutoff=0.85)):
+            if (
+                name
+                and name not in known
+                and (not keep_others or get_close_matches(name, known, cutoff=0.85))
+            ):
                 raise self.error(line, f'unknown column "{heading}".{did_you_mean(name, known)}')
             if name in names:
                 raise self.error(line, f'two columns give "{name}". Keep one.')
@@ -112,7 +133,9 @@ class Sheet:
         if any(cells[len(self.columns) :]):
             cause = f'has more values than there are columns. A value with "{self._separator}" in it needs quotes.'
             raise self.error(line, cause)
-        return Row(self, line, {name: cell for name, cell in zip(self.columns, cells, strict=False) if name and cell})
+        return Row(
+            self, line, {name: cell for name, cell in zip(self.columns, cells, strict=False) if name and cell}
+        )
 
     def _cells(self) -> Iterator[str]:
         known = set(self._names.values())
@@ -129,7 +152,11 @@ class Sheet:
     @cached_property
     def day_first(self) -> bool | None:
         """Whether the day comes before the month, if some date in the file shows it and none shows otherwise."""
-        dates = (_NUMERIC_DATE.fullmatch(_MIDNIGHT.sub("", cell)) for row in self.rows for cell in row.cells.values())
+        dates = (
+            _NUMERIC_DATE.fullmatch(_MIDNIGHT.sub("", cell))
+            for row in self.rows
+            for cell in row.cells.values()
+        )
         orders = {int(date[1]) > 12 for date in dates if date and max(int(date[1]), int(date[3])) > 12}
         return orders.pop() if len(orders) == 1 else None
 
@@ -159,7 +186,9 @@ class Row:
         if not readings:
             raise self.error(f'{column} "{cell}" is not a number.')
         if (mark := self._sheet.decimal_mark) is None:
-            raise self.error(f'{column} "{cell}" could be {" or ".join(readings.values())}. Write it without grouping.')
+            raise self.error(
+                f'{column} "{cell}" could be {" or ".join(readings.values())}. Write it without grouping.'
+            )
         return readings[mark]
 
     def flag(self, column: str) -> bool | None:
@@ -176,8 +205,12 @@ class Row:
             day, month, year = int(numeric[1]), int(numeric[3]), int(numeric[4])
             day_first = day > 12 if max(day, month) > 12 else numeric[2] == "." or self._sheet.day_first
             if day_first is None and day != month:
-                raise self.error(f'{column} "{cell}" does not show which is the month. Write it like 2026-03-02.')
-            text = f"{year if year > 99 else year + 2000} " + (f"{month} {day}" if day_first else f"{day} {month}")
+                raise self.error(
+                    f'{column} "{cell}" does not show which is the month. Write it like 2026-03-02.'
+                )
+            text = f"{year if year > 99 else year + 2000} " + (
+                f"{month} {day}" if day_first else f"{day} {month}"
+            )
         text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text)
         for form in _DATE_FORMATS:
             try:

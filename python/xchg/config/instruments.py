@@ -30,13 +30,24 @@ _NUMBERS = {
 _PERCENTAGES = {"static_band_percent": ("static band",), "dynamic_band_percent": ("dynamic band",)}
 IDENTIFIERS = ("isin", "cusip", "sedol", "ric", "figi", "security_id")
 # Each list's entries are two numbers about a sign.
-LISTS = {"tick_table": ("from", ":", "tick"), "bids": ("quantity", "@", "price"), "asks": ("quantity", "@", "price")}
-_COLUMNS = _TEXTS | _NUMBERS | _PERCENTAGES | dict.fromkeys([*IDENTIFIERS, *LISTS, "negative_prices", "allocation"], ())
+LISTS = {
+    "tick_table": ("from", ":", "tick"),
+    "bids": ("quantity", "@", "price"),
+    "asks": ("quantity", "@", "price"),
+}
+_COLUMNS = (
+    _TEXTS
+    | _NUMBERS
+    | _PERCENTAGES
+    | dict.fromkeys([*IDENTIFIERS, *LISTS, "negative_prices", "allocation"], ())
+)
 
 
 def resolve_instruments(settings: Table, base: Path) -> None:
     if isinstance(settings.get("instruments"), list):
-        raise wrong(("instruments",), "is the path of a CSV file. A table for one instrument is [[instrument]]")
+        raise wrong(
+            ("instruments",), "is the path of a CSV file. A table for one instrument is [[instrument]]"
+        )
     if (name := take(settings, ("instruments",), str)) is None:
         return
     listed = settings.setdefault("instrument", [])

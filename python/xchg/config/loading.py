@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 from xchg.config import schema
 from xchg.config.dictionaries import resolve_dictionaries
+from xchg.config.instruments import resolve_instruments
 from xchg.config.passwords import take_passwords
+from xchg.config.schedule import resolve_schedule
 from xchg.config.server import ServerSettings, take_server
 from xchg.config.setting import Place, SettingError, Table
 from xchg.errors import XchgError
@@ -16,7 +18,7 @@ from xchg.textfile import read_text
 
 # Each rewrites, in place, settings that lean on the world outside into ones that a journal can carry anywhere.
 # It is given the folder that paths are taken from, and raises a SettingError.
-RESOLVERS: list[Callable[[Table, Path], None]] = [resolve_dictionaries]
+RESOLVERS: list[Callable[[Table, Path], None]] = [resolve_dictionaries, resolve_instruments, resolve_schedule]
 
 
 class Configuration(NamedTuple):

@@ -55,16 +55,23 @@ def _clock_changes(name: str) -> list[tuple[int, int]]:
     zone = _zone(name)
 
     def offset_at(time_s: int) -> int:
-        return int((datetime.datetime.fromtimestamp(time_s, zone).utcoffset() or datetime.timedelta()).total_seconds())
+        return int(
+            (
+                datetime.datetime.fromtimestamp(time_s, zone).utcoffset() or datetime.timedelta()
+            ).total_seconds()
+        )
 
     start_s, end_s = (
-        int(datetime.datetime(year, 1, 1, tzinfo=datetime.UTC).timestamp()) for year in (_FIRST_YEAR, _LAST_YEAR + 1)
+        int(datetime.datetime(year, 1, 1, tzinfo=datetime.UTC).timestamp())
+        for year in (_FIRST_YEAR, _LAST_YEAR + 1)
     )
     changes = [(start_s, offset_at(start_s))]
     for time_s in range(start_s, end_s, _STEP_S):
         if offset_at(time_s + _STEP_S) != changes[-1][1]:
             seconds = range(time_s, time_s + _STEP_S + 1)
-            change_s = seconds[bisect_left(seconds, True, key=lambda second: offset_at(second) != changes[-1][1])]
+            change_s = seconds[
+                bisect_left(seconds, True, key=lambda second: offset_at(second) != changes[-1][1])
+            ]
             changes.append((change_s, offset_at(change_s)))
     return changes
 

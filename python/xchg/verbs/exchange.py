@@ -31,7 +31,12 @@ VERBS = [
         lambda fields: {"advance": {"duration": " ".join(fields["duration"])}},
         [argument("duration", repeated=True)],
     ),
-    Verb("halt", "Stop trading in an instrument, a segment or the whole market.", "market.halt", _SCOPE),
+    Verb(
+        "halt",
+        "Stop trading in an instrument, a segment or the whole market.",
+        "market.halt",
+        [*_SCOPE, option("reason")],
+    ),
     Verb("resume", "End a halt.", "market.resume", _SCOPE),
     Verb("end-of-day", "End the trading day, which expires Day orders.", "market.end-of-day"),
     _on_order(

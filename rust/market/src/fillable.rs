@@ -125,7 +125,9 @@ impl Market {
             let mut reserves = Decimal::ZERO;
             for resting in self.orders.queued(queue).map(|slot| &self.orders[slot]) {
                 let quantity = resting.gives(left);
-if left.is_zero() { break; } else if quantity.is_zero() || !order.avoids(resting) {
+                if left.is_zero() {
+                    break;
+                } else if quantity.is_zero() || !order.avoids(resting) {
                     left -= quantity;
                     if !resting.is_conditional() {
                         reserves += resting.unfilled - quantity;
