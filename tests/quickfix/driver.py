@@ -49,7 +49,7 @@ class Message:
 class Initiator:
     """A QuickFIX session. A Reject that it sends fails whatever call notices it."""
 
-    def __init__(self, program: Path, settings: Path, port: int) -> None:
+    def __init__(self, program: Path, settings: Path, sender: str, port: int) -> None:
         #: Holds the settings, and so the store and the logs.
         self.directory = settings.parent
         #: Every message that passed validation, the session's own included.
@@ -58,7 +58,7 @@ class Initiator:
         self._unread: deque[Message] = deque()
         self._events: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._process = subprocess.Popen(
-            [program, settings, str(port)], cwd=self.directory, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [program, settings, sender, str(port)], cwd=self.directory, stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
         self._reader = threading.Thread(target=self._read_events, daemon=True)
         self._reader.start()

@@ -8,6 +8,7 @@ def test_an_order_is_acknowledged(quickfix, ...):
 The test fails if a client sends a Reject.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
@@ -47,11 +48,12 @@ class QuickFix:
         path = self._directory / sender / "client.cfg"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("[SESSION]\n" + "".join(lines))
-        return self.connect_with(path, port)
+        return self.connect_with(path, port, sender)
 
-    def connect_with(self, settings: Path, port: int) -> Initiator:
-        """A client that has logged on with an existing settings file, run from that file's directory."""
-        initiator = Initiator(self._program, settings, port)
+    def connect_with(self, settings: Path, port: int, sender: str | None = None) -> Initiator:
+        """A client that has logged on as one session, by default the first, of an existing settings file."""
+        sender = sender or re.findall(r"^SenderCompID=(.*)", settings.read_text(), re.MULTILINE)[0]
+        initiator = Initiator(self._program, settings, sender, port)
         self._cleanup.callback(initiator.stop)
         initiator.wait_for_logon()
         return initiator

@@ -1,9 +1,10 @@
 // A stock QuickFIX initiator that a test drives line by line.
 //
-//     initiator SETTINGS PORT
+//     initiator SETTINGS SENDER PORT
 //
-// SETTINGS is an ordinary QuickFIX file with one session. Whatever host and port it names, the session connects to
-// 127.0.0.1:PORT. Three further settings go into the Logon: Username, Password and LogonFields (TAG=VALUE|TAG=VALUE).
+// SETTINGS is an ordinary QuickFIX file, and SENDER the SenderCompID of one of its sessions. Whatever host and port the
+// file names, that session connects to 127.0.0.1:PORT. Three further settings go into the Logon: Username, Password
+// and LogonFields (TAG=VALUE|TAG=VALUE).
 //
 // Commands, on standard input      Events, on standard output
 //     send 35=D<SOH>11=...<SOH>        logon, logout
@@ -126,10 +127,16 @@ void obey(FIX::Session& session, const std::string& line) {
   }
 }
 
-[[noreturn]] void run(const std::string& path, int port) {
+FIX::SessionID session_of(const FIX::SessionSettings& settings, const std::string& sender) {
+  for (const FIX::SessionID& id : settings.getSessions()) {
+    if (id.getSenderCompID().getString() == sender) return id;
+  }
+  throw std::invalid_argument("no session has the SenderCompID " + sender);
+}
+
+[[noreturn]] void run(const std::string& path, const std::string& sender, int port) {
   FIX::SessionSettings given(path);
-  if (given.size() != 1) throw std::invalid_argument(path + " must hold exactly one session");
-  FIX::SessionID id = *given.getSessions().begin();
+  FIX::SessionID id = session_of(given, sender);
   FIX::Dictionary options = given.get(id);
   if (options.has("SocketConnectHost1")) throw std::invalid_argument(path + " must name no failover host");
   options.setString(FIX::SOCKET_CONNECT_HOST, "127.0.0.1");
@@ -161,8 +168,8 @@ void obey(FIX::Session& session, const std::string& line) {
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 3) throw std::invalid_argument("usage: initiator SETTINGS PORT");
-    run(argv[1], std::stoi(argv[2]));
+    if (argc != 4) throw std::invalid_argument("usage: initiator SETTINGS SENDER PORT");
+    run(argv[1], argv[2], std::stoi(argv[3]));
   } catch (const std::exception& error) {
     report("error", error.what());
     return EXIT_FAILURE;

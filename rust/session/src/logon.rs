@@ -127,7 +127,7 @@ impl Sessions {
         verdict: Verdict,
     ) -> Result<Terms, Refusal> {
         if !is_authentic(session, message, verdict) {
-            let why = "Wrong or missing username or password".into();
+            let why = "Wrong username or password".into();
             return Err(match session.rules(step.services).bad_password {
                 BadPassword::Logout => Refusal::Explained(why),
                 BadPassword::Disconnect => Refusal::Silent(why),
