@@ -58,7 +58,10 @@ class Initiator:
         self._unread: deque[Message] = deque()
         self._events: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._process = subprocess.Popen(
-            [program, settings, sender, str(port)], cwd=self.directory, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+            [program, settings, sender, str(port)],
+            cwd=self.directory,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
         )
         self._reader = threading.Thread(target=self._read_events, daemon=True)
         self._reader.start()

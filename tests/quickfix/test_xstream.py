@@ -1,7 +1,6 @@
 """The real QuickFIX runs X-stream's workflows, validating against the dictionaries that xchg exports."""
 
 import pytest
-
 from xchg import ServedExchange
 from xchg.dictionaries.export import dictionary_files, write_files
 

@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Write a commented xchg.toml, with QuickFIX client settings and dictionaries to match."""
     venue = config.resolve({"venue": venue}).settings["venue"]
-    template = (files("xchg") / "templates" / f"{venue}.toml").read_text(encoding="utf-8")
+    template = _template(venue)
     dictionaries = dictionary_files(venue)
     texts = {
         "xchg.toml": template,
@@ -37,3 +37,10 @@ def command(
     written = write_files(texts, folder) + write_files(dictionaries, folder / _DICTIONARIES)
     print(*written, sep="\n")
     print(f"Start it with: xchg serve {shlex.quote(str(written[0]))}", file=sys.stderr)
+
+
+def _template(venue: str) -> str:
+    """The versions of a venue, such as xstream and xstream-2.0, share one."""
+    family = venue.partition("-")[0]
+    template = (files("xchg") / "templates" / f"{family}.toml").read_text(encoding="utf-8")
+    return template.replace(f'venue = "{family}"', f'venue = "{venue}"')
