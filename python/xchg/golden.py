@@ -6,7 +6,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from xchg import framing, tag
-from xchg.api.conversation import ExpectationError
+from xchg.api.conversation import ExpectationError, hides_from_pytest
 from xchg.api.journal import Journal
 from xchg.errors import XchgError
 from xchg.message import Message, Pair
@@ -14,6 +14,8 @@ from xchg.notation import report
 from xchg.notation.terms import unescape
 from xchg.textfile import read_text
 from xchg.vocabulary import Key, Kind
+
+__tracebackhide__ = hides_from_pytest
 
 _DERIVED = frozenset({tag.BODY_LENGTH, tag.CHECK_SUM})
 _IGNORED = "*"

@@ -14,28 +14,42 @@ from xchg.vocabulary import Key, Vocabulary, vocabulary_of
 
 Pair = tuple[int, str]
 
-_MSG_TYPE = re.compile(rb"(?:^|\x01)35=([^\x01]*)")
-_FIELD = re.compile(r"(?:^|(?<=\x01))([0-9]{1,9})=([^\x01]*)")
+_MSG_TYPE = re.compile(rb"\x0135=([^\x01]*)")
+_FIELD = re.compile(r"\x01([0-9]{1,9})=([^\x01]*)")
 
 
 class Fields:
     """Fields in the order of the wire: a whole message, or one entry of a repeating group."""
+
+    _first: dict[str, str] | None = None
 
     def __init__(self, pairs: Sequence[Pair], msg_type: str, vocabulary: Vocabulary) -> None:
         self.pairs = pairs
         self.msg_type = msg_type
         self.vocabulary = vocabulary
 
-    @cached_property
-    def _first(self) -> dict[int, str]:
-        return dict(reversed(self.pairs))
+    def _index(self) -> dict[str, str]:
+        """The first value of each tag."""
+        return {str(found): value for found, value in reversed(self.pairs)}
 
     def _tag(self, key: Key) -> int:
         return key if isinstance(key, int) else self.vocabulary.field(key).tag
 
-    def get(self, key: Key) -> str | None:
-        """The field's first value as it is on the wire, or None."""
-        return self._first.get(self._tag(key))
+    @cached_property
+    def _every(self) -> dict[int, list[str]]:
+        values: dict[int, list[str]] = {}
+        for found, value in self.pairs:
+            values.setdefault(found, []).append(value)
+        return values
+
+    def get(self, key: Key, *, occurrence: int = 0) -> str | None:
+        """The field's value as it is on the wire, or None. Occurrences count from 0."""
+        if occurrence:
+            values = self._every.get(self._tag(key), [])
+            return values[occurrence] if occurrence < len(values) else None
+        if self._first is None:
+            self._first = self._index()
+        return self._first.get(str(self._tag(key)))
 
     def __getitem__(self, key: Key) -> str:
         value = self.get(key)
@@ -51,8 +65,7 @@ class Fields:
 
     def all(self, key: Key) -> list[str]:
         """Every value of a field that repeats."""
-        wanted = self._tag(key)
-        return [value for found, value in self.pairs if found == wanted]
+        return list(self._every.get(self._tag(key), []))
 
     def decimal(self, key: Key) -> Decimal:
         """A price or a quantity, exactly."""
@@ -108,7 +121,7 @@ class Message(Fields):
     """One FIX message. `message["Price"]` and `message[44]` are the same text; `bytes(message)` is the wire's."""
 
     def __init__(self, raw: bytes, vocabulary: Vocabulary | None = None) -> None:
-        found = _MSG_TYPE.search(raw)
+        found = _MSG_TYPE.search(b"\x01" + raw)
         self.raw = raw
         self.msg_type = framing.to_text(found[1]) if found else ""
         self.vocabulary = vocabulary or vocabulary_of()
@@ -139,11 +152,11 @@ class Message(Fields):
     @cached_property
     def pairs(self) -> Sequence[Pair]:  # type: ignore[override]
         """Every field as `(tag, value)`. Most messages are never looked into, so this waits until asked."""
-        text = framing.to_text(self.raw)
-        pairs = [(int(found), value) for found, value in _FIELD.findall(text)]
-        if self.vocabulary.data_tags.isdisjoint(dict(pairs)):
-            return pairs
-        return list(_pairs_with_data(text, self.vocabulary.data_tags))
+        return list(_pairs(SOH + framing.to_text(self.raw), self.vocabulary.data_tags))
+
+    def _index(self) -> dict[str, str]:
+        first = dict(reversed(_FIELD.findall(SOH + framing.to_text(self.raw))))
+        return first if self.vocabulary.data_tags.isdisjoint(first) else super()._index()
 
     @property
     def garbled(self) -> bool:
@@ -164,12 +177,12 @@ class Message(Fields):
         return hash(self.raw)
 
 
-def _pairs_with_data(text: str, data_tags: frozenset[int]) -> Iterator[Pair]:
+def _pairs(text: str, data_tags: frozenset[str]) -> Iterator[Pair]:
     """A data field may hold SOH, so its length comes from the field before it."""
     position, previous = 0, ""
     while field := _FIELD.search(text, position):
         found, value = int(field[1]), field[2]
-        if found in data_tags and previous.isdecimal() and len(previous) < 10:
+        if field[1] in data_tags and previous.isdecimal() and len(previous) < 10:
             start, length = field.start(2), int(previous)
             data = framing.to_text(framing.to_bytes(text[start : start + length])[:length])
             if text.startswith(SOH, start + len(data)):

@@ -55,7 +55,8 @@ def _folded(name: str) -> str:
     return name.replace("_", "").lower()
 
 
-def _camel_case(name: str) -> str:
+@cache
+def camel_case(name: str) -> str:
     """The standard dictionaries say PARTIALLY_FILLED, where fields and messages are in the style of PartiallyFilled."""
     return name.title().replace("_", "") if name.isupper() else name
 
@@ -92,7 +93,7 @@ class _Source:
         if number == tag.MSG_TYPE:
             return self.messages
         values = self.fields[number]["values"] if number in self.fields else {}
-        return {value: _camel_case(name) for value, name in values.items()}
+        return {value: camel_case(name) for value, name in values.items()}
 
     def layout(self, msg_type: str) -> _Layout:
         if msg_type not in self._layouts:
@@ -133,9 +134,9 @@ class Vocabulary:
         return frozenset(_tags_in(self._own.dictionary.trailer()))
 
     @cached_property
-    def data_tags(self) -> frozenset[int]:
-        """The fields that may hold SOH."""
-        return frozenset(number for number, field in self._own.fields.items() if field["length_tag"])
+    def data_tags(self) -> frozenset[str]:
+        """The tags, as the wire writes them, of the fields that may hold SOH."""
+        return frozenset(str(number) for number, field in self._own.fields.items() if field["length_tag"])
 
     def field(self, key: Key) -> Field:
         """Any tag is a field, known or not. An unknown name is an error."""

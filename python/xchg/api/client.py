@@ -4,6 +4,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from xchg import clock, framing, msg_type, tag
+from xchg.api.conversation import hides_from_pytest
 from xchg.api.inbox import Inbox
 from xchg.api.version import version_named
 from xchg.message import Message
@@ -13,6 +14,8 @@ from xchg.vocabulary import vocabulary_of
 
 if TYPE_CHECKING:
     from xchg.api.network import Network
+
+__tracebackhide__ = hides_from_pytest
 
 HEARTBEAT_INTERVAL_S = 30
 
@@ -150,8 +153,8 @@ class Client:
         for defaults in self._defaults:
             meant_for = msg_type_of(defaults)
             if meant_for == sent_type or (meant_for is None and is_application):
-                given = {term.field.tag for term in terms}
-                terms += tuple(term for term in defaults if term.field.tag not in given)
+                given = {term.tag for term in terms}
+                terms += tuple(term for term in defaults if term.tag not in given)
         return terms
 
     def _fill_in(self, draft: Draft) -> bytes:

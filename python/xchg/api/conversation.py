@@ -1,16 +1,24 @@
 """The recent past of a network, kept to be shown when an expectation fails."""
 
 from collections import deque
+from typing import Any
 
 from xchg import clock
 from xchg.message import Message
-from xchg.notation.report import one_line, printable
+from xchg.notation.report import one_line
+from xchg.printing.text import printable
 
 _LINES_SHOWN = 40
+_LETTERS_SHOWN = 1000
 
 
 class ExpectationError(AssertionError):
     """What came is not what a test expected."""
+
+
+def hides_from_pytest(raised: Any) -> bool:
+    """As a module's `__tracebackhide__`, this ends pytest's traceback at the test's own line."""
+    return raised is not None and raised.errisinstance(ExpectationError)
 
 
 class Conversation:
@@ -40,4 +48,7 @@ class Conversation:
 def _shown(what: Message | str) -> str:
     if isinstance(what, str):
         return printable(what)
-    return f"{one_line(what)}  (garbled)".lstrip() if what.garbled else one_line(what)
+    line = one_line(what)
+    if len(line) > _LETTERS_SHOWN:
+        line = f"{line[:_LETTERS_SHOWN]}…"
+    return f"{line}  (garbled)".lstrip() if what.garbled else line

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from xchg import msg_type
-from xchg.api.conversation import ExpectationError
+from xchg.api.conversation import ExpectationError, hides_from_pytest
 from xchg.message import Message
 from xchg.notation import report
 from xchg.notation.pattern import Comparison
@@ -13,6 +13,8 @@ from xchg.notation.terms import Terms, msg_type_of
 
 if TYPE_CHECKING:
     from xchg.api.network import Network
+
+__tracebackhide__ = hides_from_pytest
 
 
 class Inbox:

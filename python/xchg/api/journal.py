@@ -5,12 +5,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from xchg import _core, clock, msg_type, tag
+from xchg import _core, clock, framing, msg_type
 from xchg.api.book import Book
 from xchg.api.conversation import ExpectationError
 from xchg.api.files import Scratch
 from xchg.errors import XchgError
 from xchg.message import Message
+from xchg.printing.message import batches
 from xchg.vocabulary import vocabulary_of
 
 _EVERY_EVENT = 2**63
@@ -50,17 +51,10 @@ class Journal:
     def entries(self) -> Iterator[Entry]:
         """Every message in order: resends, garbled ones and those held for a client that was away among them."""
         vocabulary = vocabulary_of(self.venue)
-        for record in _core.Reader(self.path):
-            time = clock.to_datetime(record.time_ns)
-            is_inbound = record.kind != "observed" or record.detail
-            for inbound, data in [
-                (is_inbound, record.data),
-                *((False, output[3]) for output in record.outputs),
-            ]:
-                if data is not None:
-                    message = Message(data, vocabulary)
-                    session = message.get(tag.SENDER_COMP_ID if inbound else tag.TARGET_COMP_ID) or ""
-                    yield Entry(record.number, time, "in" if inbound else "out", session, message)
+        for batch in batches(_core.Messages.of_journal(self.path, "xchg")):
+            for row in batch:
+                time, session = clock.to_datetime(row.time_ns or 0), framing.to_text(row.session)
+                yield Entry(row.event, time, row.direction or "in", session, Message(row.data, vocabulary))
 
     def sent_by(self, session: str, *, admin: bool = False) -> list[Message]:
         """A client's application messages and Rejects; with `admin`, all that it sent."""

@@ -2,6 +2,7 @@
 
 import selectors
 import socket
+import ssl
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -35,6 +36,7 @@ class Remote(Network):
         feed_port: int | None = None,
         journal: str | Path | None = None,
         timeout_s: float = TIMEOUT_S,
+        tls: ssl.SSLContext | None = None,
     ) -> None:
         super().__init__(venue, comp_id)
         self.host = host
@@ -46,6 +48,7 @@ class Remote(Network):
         self.quiet_s = QUIET_S
         """How long a silence must last to count as one."""
         self.memory.run_id = f"{time.time_ns() // 1000 % 16**10:010x}"
+        self._tls = tls
         self._selector = selectors.DefaultSelector()
         self._sockets: dict[Client, socket.socket] = {}
         self._manual_now_ns: int | None = None
@@ -100,6 +103,8 @@ class Remote(Network):
             raise NoOperatorError(f"The {port} port of the acceptor at {self.host} is not known.")
         try:
             connection = socket.create_connection((self.host, number), self.timeout_s)
+            if self._tls:
+                connection = self._tls.wrap_socket(connection, server_hostname=self.host)
         except OSError as error:
             raise XchgError(f"Cannot connect to {self.host}:{number}: {error.strerror or error}.") from None
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -115,7 +120,7 @@ class Remote(Network):
     def carry(self, client: Client, data: bytes) -> None:
         try:
             self._sockets[client].sendall(data)
-        except ConnectionError:
+        except (ConnectionError, ssl.SSLError):
             # The acceptor has hung up. Reading finds that out, after whatever it said first.
             return
         except TimeoutError:
@@ -142,13 +147,21 @@ class Remote(Network):
         ready = self._selector.select(timeout_s)
         for key, _ in ready:
             client: Client = key.data
-            try:
-                data = self._sockets[client].recv(_READ_BYTES)
-            except ConnectionError:
-                data = b""
-            if data:
+            if data := self._read(self._sockets[client]):
                 client.on_bytes(data)
-            else:
+            elif data is not None:
                 self.detach(client)
                 client.on_hang_up()
         return bool(ready)
+
+    def _read(self, connection: socket.socket) -> bytes | None:
+        """No bytes if the acceptor has hung up; None if what came was only TLS's own."""
+        connection.setblocking(False)
+        try:
+            return connection.recv(_READ_BYTES)
+        except (ssl.SSLWantReadError, BlockingIOError):
+            return None
+        except OSError:
+            return b""
+        finally:
+            connection.settimeout(self.timeout_s)

@@ -1,6 +1,7 @@
 """FIX versions as a client announces them."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 from xchg.errors import XchgError, did_you_mean
@@ -36,6 +37,7 @@ _BY_NAME = {_bare(version.name): version for version in _VERSIONS}
 _USUAL_OVER_FIXT = _BY_NAME["50SP1"]
 
 
+@cache
 def version_named(name: str | None, venue: str, port: str) -> Version:
     """None is the port's usual version, and `FIXT.1.1` its usual one of those that travel that way."""
     spoken = [_BY_NAME[_bare(known)] for known in versions_of(venue, port)]

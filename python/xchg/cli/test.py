@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from typer import Argument, Option
 
 from xchg import clock
+from xchg.config.server import PORT_MAX
 from xchg.errors import XchgError
-from xchg.notation.report import printable
+from xchg.printing.text import printable
 from xchg.suite.checks import Checker, Keeper
 from xchg.suite.discovery import find_tests
 from xchg.suite.junit import write_junit
 from xchg.suite.outcome import Outcome, Verdict
-from xchg.suite.target import Target, parse_address
+from xchg.suite.target import Target, parse_address, tls_context
 
-_OVER_TCP = "Against an acceptor over TCP"
 _COLOURS = {
     Verdict.PASSED: "green",
     Verdict.UPDATED: "green",
@@ -27,51 +28,34 @@ _COLOURS = {
 }
 
 
-def _over_tcp(metavar: str | None, text: str) -> object:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=_OVER_TCP, show_default=False)
-
-
 def command(
     paths: Annotated[
-        list[Path], typer.Argument(metavar="PATH…", help="Scenarios, journals, or folders of them.")
+        list[Path], Argument(metavar="PATH...", help="Scenarios, journals, or folders of them.")
     ],
-    junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the outcomes as JUnit XML.")
-    ] = None,
-    update: Annotated[bool, typer.Option("--update", help="Write each scenario's golden journal.")] = False,
-    keep: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Keep failed tests' journals here.")
-    ] = None,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Name the tests that pass too.")] = False,
-    fail_fast: Annotated[bool, typer.Option("--fail-fast", "-x", help="Stop at the first failure.")] = False,
-    connect: Annotated[
-        str | None, _over_tcp("HOST:PORT", "The acceptor to run the scenarios against.")
-    ] = None,
-    feed_port: Annotated[int | None, _over_tcp("N", "Its feed port.")] = None,
-    journal: Annotated[
-        Path | None, _over_tcp("FILE", "Its journal, if it is xchg: allows ctl steps.")
-    ] = None,
-    logon: Annotated[
-        list[str] | None, _over_tcp("[NAME:]FIELDS", "Fields for every Logon, or NAME's.")
-    ] = None,
-    reset: Annotated[
-        bool, _over_tcp(None, "Start each session from 1 with ResetSeqNumFlag, as by default.")
-    ] = True,
-    timeout: Annotated[str, _over_tcp("TIME", "How long to wait for a message. The default is 10s.")] = "10s",
+    junit: Annotated[Path | None, Option(metavar="FILE", help="Write the outcomes as JUnit XML.")] = None,
+    update: Annotated[bool, Option("--update", help="Write each scenario's golden journal.")] = False,
+    keep: Annotated[Path | None, Option(metavar="DIR", help="Keep failed tests' journals here.")] = None,
+    verbose: Annotated[bool, Option("--verbose", "-v", help="Name the tests that pass too.")] = False,
+    fail_fast: Annotated[bool, Option("--fail-fast", "-x", help="Stop at the first failure.")] = False,
+    connect: Annotated[str | None, Option(metavar="HOST:PORT", help="Run against this acceptor.")] = None,
+    feed_port: Annotated[int | None, Option(min=1, max=PORT_MAX, help="The acceptor's feed port.")] = None,
+    journal: Annotated[Path | None, Option(help="Its journal, if it is xchg: allows ctl steps.")] = None,
+    logon: Annotated[list[str] | None, Option(metavar="[NAME:]FIELDS", help="Add fields to Logons.")] = None,
+    reset: Annotated[bool, Option(help="Put ResetSeqNumFlag in each client's first Logon.")] = True,
+    timeout: Annotated[str, Option(metavar="TIME", help="How long to wait for a message.")] = "10s",
+    tls: Annotated[bool, Option("--tls", help="Speak TLS to it.")] = False,
+    tls_ca: Annotated[Path | None, Option(help="Speak TLS, trusting these PEM certificates.")] = None,
 ) -> None:
-    """Run scenarios and journals."""
-    if connect is None and (feed_port or journal or logon):
-        raise XchgError(
-            "--feed-port, --journal and --logon describe an acceptor. Name it with --connect HOST:PORT."
-        )
-    if connect and update:
-        raise XchgError("Goldens come from runs in memory, so --update cannot go with --connect.")
-    timeout_s = clock.duration_ns(timeout) / clock.SECOND_NS
-    target = (
-        Target(*parse_address(connect), feed_port, journal, logon or (), reset, timeout_s)
-        if connect
-        else None
-    )
+    """Run scenarios and journals: in memory, or with --connect against an acceptor over TCP."""
+    target = None
+    if connect is not None:
+        if update:
+            raise XchgError("Goldens come from runs in memory, so --update cannot go with --connect.")
+        timeout_s = clock.duration_ns(timeout) / clock.SECOND_NS
+        context = tls_context(tls_ca) if tls or tls_ca else None
+        target = Target(*parse_address(connect), feed_port, journal, logon or (), reset, timeout_s, context)
+    elif feed_port or journal or logon or tls or tls_ca:
+        raise XchgError("Those options describe an acceptor. Name it with --connect HOST:PORT.")
     checker = Checker(Keeper(keep), update, target)
 
     started_s = time.perf_counter()

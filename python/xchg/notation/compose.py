@@ -48,11 +48,14 @@ class Draft:
 def compose(terms: Terms, memory: Memory) -> Draft:
     draft = Draft()
     for term in terms:
-        number = term.field.tag
-        if term.form is Form.ABSENT:
+        number = term.tag
+        if term.is_literal:
+            value = term.text
+        elif term.form is Form.ABSENT:
             draft.given.setdefault(number, None)
             continue
-        value = _value(term, memory)
+        else:
+            value = _value(term, memory)
         if number not in _ENVELOPE or number in draft.given:
             pairs = draft.header if term.field.in_header else draft.body
             pairs.append((number, value))
@@ -66,20 +69,21 @@ def _add_entries(group: Term, memory: Memory, pairs: list[tuple[int, str]]) -> N
     for entry in group.entries:
         for term in entry:
             if term.form is not Form.ABSENT:
-                pairs.append((term.field.tag, _value(term, memory)))
+                pairs.append((term.tag, _value(term, memory)))
                 _add_entries(term, memory, pairs)
 
 
 def check_sendable(terms: Terms) -> None:
     """Raises what sending the terms would, captures aside."""
-    if all(term.field.tag != tag.MSG_TYPE for term in terms):
+    if tag.MSG_TYPE not in [term.tag for term in terms]:
         raise XchgError(_NO_TYPE)
     _check_values(terms)
 
 
 def _check_values(terms: Terms) -> None:
     for term in terms:
-        _check_value(term)
+        if not term.is_literal:
+            _check_value(term)
         for entry in term.entries:
             _check_values(entry)
 

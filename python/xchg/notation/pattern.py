@@ -4,7 +4,6 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -43,20 +42,17 @@ class Comparison:
         outside_groups = fields
         for term in terms:
             if term.entries:
-                outside_groups = outside_groups.without_group(term.field.tag)
+                outside_groups = outside_groups.without_group(term.tag)
         named: dict[int, int] = {}
         for term in terms:
-            number = term.field.tag
-            earlier = named.get(number, 0)
-            if earlier and term.operator == "=":
-                actual = next(iter(outside_groups.all(number)[earlier:]), None)
-            elif earlier:
-                # `Price>9|Price<11` is about one value, where `Price=9|Price=11` is about two.
-                earlier -= 1
-                actual = next(iter(outside_groups.all(number)[earlier:]), None)
-            else:
-                actual = outside_groups.get(number)
-            named[number] = earlier + 1
+            number = term.tag
+            # `Price=9|Price=11` is about two values, where `Price>9|Price<11` is about one.
+            if number not in named or term.operator == "=":
+                named[number] = named.get(number, 0) + 1
+            actual = outside_groups.get(number, occurrence=named[number] - 1)
+            if term.is_literal and actual == term.text:
+                self.rows.append(Row(term.field, term, actual, True, entry))
+                continue
             if term.form is Form.OPEN_GROUP:
                 self._compare_some_entries(term, fields.group(number), entry)
                 continue
@@ -108,7 +104,6 @@ def _assign(
 
     if not all(place(index, set()) for index in range(len(wanted))):
         return None
-    memory = replace(memory)
     for at, index in sorted(taken_by.items(), key=lambda pair: pair[1]):
         comparison = Comparison(wanted[index], entries[at], memory, exact=exact)
         if not comparison.holds:

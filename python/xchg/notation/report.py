@@ -7,6 +7,7 @@ from xchg import tag
 from xchg.message import Fields
 from xchg.notation.pattern import Comparison, Row
 from xchg.notation.terms import Form, Memory, Term, Terms
+from xchg.printing.text import printable
 from xchg.vocabulary import Field
 
 SECRETS = frozenset({tag.PASSWORD, tag.NEW_PASSWORD, tag.RAW_DATA})
@@ -21,16 +22,6 @@ _ROUTINE = frozenset(
     }
 )
 _COLUMN_WIDTH_MAX = 40
-
-
-def printable(text: str) -> str:
-    """The text with nothing in it that a terminal or an XML file would act on."""
-    return "".join(letter if letter.isprintable() else _escaped(letter) for letter in text)
-
-
-def _escaped(letter: str) -> str:
-    stray_byte = "\udc80" <= letter <= "\udcff"
-    return f"\\x{ord(letter) & 0xFF:02x}" if stray_byte or letter <= "\xff" else f"\\u{ord(letter):04x}"
 
 
 def one_line(fields: Fields) -> str:

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import Enum, auto
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from xchg import clock, framing, tag
 from xchg.errors import XchgError
@@ -34,16 +34,33 @@ class Form(Enum):
     OPEN_GROUP = auto()
 
 
-class Term(NamedTuple):
+class Term:
     """One field of a line."""
 
-    field: Field
-    form: Form
-    text: str = ""
-    operator: str = "="
-    offset_ns: int = 0
-    entries: "tuple[Terms, ...]" = ()
+    __slots__ = ("entries", "field", "form", "is_literal", "offset_ns", "operator", "tag", "text")
 
+    def __init__(
+        self,
+        field: Field,
+        form: Form,
+        text: str = "",
+        operator: str = "=",
+        *,
+        offset_ns: int = 0,
+        entries: "tuple[Terms, ...]" = (),
+    ) -> None:
+        self.field = field
+        self.tag = field.tag
+        self.form = form
+        self.text = text
+        self.operator = operator
+        self.offset_ns = offset_ns
+        self.entries = entries
+        self.is_literal = operator == "=" and form in _LITERAL_FORMS
+        """Whether it just gives the field a value, as most terms do. Those take the short way everywhere."""
+
+
+_LITERAL_FORMS = (Form.PLAIN, Form.QUOTED)
 
 Terms: TypeAlias = tuple[Term, ...]
 
@@ -86,7 +103,7 @@ def terms_of(text: str, named: Mapping[str, Given], vocabulary: Vocabulary) -> T
 def msg_type_of(terms: Terms) -> str | None:
     """The message type that the terms name, if they name one."""
     for term in terms:
-        if term.field.tag == tag.MSG_TYPE and term.operator == "=" and term.form in (Form.PLAIN, Form.QUOTED):
+        if term.tag == tag.MSG_TYPE and term.is_literal:
             return term.text
     return None
 
@@ -128,6 +145,7 @@ def _python_term(field: Field, value: Given, vocabulary: Vocabulary) -> Term:
 
 _GAP = re.compile(r"[\s|]*")
 _LEADING_TYPE = re.compile(r"[\s|]*(\w+)(?:\s*(?:\||$)|\s+(?=[\w!])(?!!=))")
+_SIMPLE = re.compile(r"(\w+)=([\w.$-]+)")
 _ABSENT = re.compile(r"!\s*(\w+)\s*(?=[|\]]|$)")
 _KEY = re.compile(r"(\w+)\s*(!=|<=|>=|=|<|>)\s*")
 _ENTRY_START = re.compile(r"[\s|]*\[(?=[\s|]*(?:!\s*\w|\w+\s*[=<>!]))")
@@ -143,12 +161,22 @@ _UNIQUE = re.compile(r"@id\((.+)\)")
 @lru_cache(maxsize=4096)
 def parse(text: str, vocabulary: Vocabulary) -> Terms:
     """The terms of one line of the notation."""
-    reader = _Reader(text.replace(framing.SOH, "|").replace("^A", "|"), vocabulary)
-    leading = reader.take(_LEADING_TYPE)
-    if leading is None:
-        return reader.terms(depth=0)
-    named_type = Term(vocabulary.field(tag.MSG_TYPE), Form.PLAIN, vocabulary.msg_type(leading[1]))
-    return (named_type, *reader.terms(depth=0))
+    text = text.replace(framing.SOH, "|").replace("^A", "|")
+    terms: Terms = ()
+    if leading := _LEADING_TYPE.match(text):
+        terms = (Term(vocabulary.field(tag.MSG_TYPE), Form.PLAIN, vocabulary.msg_type(leading[1])),)
+        text = text[leading.end() :]
+    if '"' in text or "[" in text:
+        return terms + _read(text, vocabulary)
+    # Lines differ far more often than their fields do, so fields are remembered one by one where | can only part them.
+    return (*terms, *[term for piece in text.split("|") for term in _read(piece, vocabulary)])
+
+
+@lru_cache(maxsize=4096)
+def _read(text: str, vocabulary: Vocabulary) -> Terms:
+    if simple := _SIMPLE.fullmatch(text):
+        return (_bare_term(vocabulary.field(simple[1]), "=", simple[2], vocabulary),)
+    return _Reader(text, vocabulary).terms(depth=0)
 
 
 class _Reader:
@@ -209,7 +237,7 @@ def _bare_term(field: Field, operator: str, text: str, vocabulary: Vocabulary) -
     if text.startswith("@"):
         if moment := _MOMENT.fullmatch(text):
             offset_ns = clock.duration_ns(moment[3]) * (-1 if moment[2] == "-" else 1) if moment[2] else 0
-            return Term(field, Form[moment[1].upper()], text, operator, offset_ns)
+            return Term(field, Form[moment[1].upper()], text, operator, offset_ns=offset_ns)
         if unique := _UNIQUE.fullmatch(text):
             return Term(field, Form.UNIQUE, unique[1], operator)
     if "*" in text:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xchg.errors import XchgError
-from xchg.notation.report import printable
+from xchg.printing.text import printable
 from xchg.textfile import read_text
 
 LINES_MAX = 1_000_000

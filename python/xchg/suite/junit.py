@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from xchg.errors import XchgError
-from xchg.notation.report import printable
+from xchg.printing.text import printable
 from xchg.suite.outcome import Outcome, Verdict
 
 _ELEMENTS = {Verdict.FAILED: "failure", Verdict.INVALID: "error", Verdict.SKIPPED: "skipped"}

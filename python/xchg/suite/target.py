@@ -1,6 +1,7 @@
 """Playing scenarios against an acceptor over TCP."""
 
 import re
+import ssl
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,6 +29,14 @@ def parse_address(text: str) -> tuple[str, int]:
     return address[1] or "127.0.0.1", int(address[2])
 
 
+def tls_context(authority: Path | None) -> ssl.SSLContext:
+    """Trusts the certificates in that file, or else those that the system does."""
+    try:
+        return ssl.create_default_context(cafile=authority)
+    except OSError as error:
+        raise XchgError(f"{authority}: cannot be read as PEM certificates: {error.strerror}.") from None
+
+
 @dataclass(frozen=True)
 class Target:
     host: str
@@ -38,6 +47,7 @@ class Target:
     """Fields for every Logon, or after `NAME:` for one client's."""
     reset: bool = True
     timeout_s: float = TIMEOUT_S
+    tls: ssl.SSLContext | None = None
 
     def play(self, scenario: Scenario, path: Path) -> None:
         if scenario.needs_operator and not self.journal:
@@ -50,6 +60,7 @@ class Target:
             feed_port=self.feed_port,
             journal=self.journal,
             timeout_s=self.timeout_s,
+            tls=self.tls,
         ) as remote:
             if not remote.has_manual_clock and scenario.waiting_ns > WAITING_MAX_S * clock.SECOND_NS:
                 raise NoOperatorError(
