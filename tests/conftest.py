@@ -4,8 +4,9 @@ from pathlib import Path
 
 import pytest
 from quickfix.fixtures import quickfix, quickfix_program
+from serving import serve
 
-__all__ = ["quickfix", "quickfix_program"]
+__all__ = ["quickfix", "quickfix_program", "serve"]
 
 
 def pytest_addoption(parser):
