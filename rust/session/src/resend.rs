@@ -114,6 +114,11 @@ struct Batch<'a> {
 impl Batch<'_> {
     fn resend(&mut self, sequence: u64, frame: &[u8]) {
         let Some(original) = Original::read(frame) else { return };
+        // QuickFIX counts the other messages that reach it early, but not a ResendRequest. It would take a gap fill
+        // that began among those for a duplicate, and be left one short.
+        if original.msg_type == msg_type::RESEND_REQUEST {
+            self.fill_gap_to(sequence);
+        }
         // Reject is the one session message that is resent: without it the client would not know of its loss.
         if msg_type::is_admin(original.msg_type) && original.msg_type != msg_type::REJECT {
             return;

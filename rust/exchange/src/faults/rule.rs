@@ -195,7 +195,7 @@ impl Rule {
         config.check_settings()?;
         let (direction, action) = (config.direction()?, config.action(dictionary)?);
         if let Action::Session(action) = &action {
-            action.check().map_err(|error| ("action", error.0))?;
+            action.check().map_err(|why| ("action", why.into()))?;
         }
         let pattern = Pattern::read(config.pattern.as_deref().unwrap_or(""), dictionary)
             .map_err(|why| ("match", why))?;

@@ -47,18 +47,18 @@ pub enum SessionAction {
 }
 
 impl SessionAction {
-    pub(super) fn check(&self) -> Result<(), CommandError> {
+    pub(super) fn check(&self) -> Result<(), &'static str> {
         let mistake = match *self {
             Self::Sequence { inbound: None, outbound: None } => {
-                "Give the next inbound number, the next outbound one, or both."
+                "give the next inbound number, the next outbound one, or both"
             }
             Self::Sequence { inbound: Some(0), .. } | Self::Sequence { outbound: Some(0), .. } => {
-                "Sequence numbers start from 1."
+                "sequence numbers start from 1"
             }
-            Self::Skip { count: Some(0) } => "The count of numbers to skip must be at least 1.",
+            Self::Skip { count: Some(0) } => "the count of numbers to skip must be at least 1",
             _ => return Ok(()),
         };
-        Err(CommandError(mistake.into()))
+        Err(mistake)
     }
 }
 
@@ -69,7 +69,7 @@ impl Exchange {
         command: &SessionCommand,
     ) -> Result<(), CommandError> {
         let session = self.find_session(&command.comp_id)?;
-        command.action.check()?;
+        command.action.check().map_err(|cause| CommandError(format!("That will not do: {cause}.")))?;
         self.take_session_action(step, session, &command.action, None)
     }
 

@@ -6,7 +6,7 @@ use xchg_market::{
     CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status,
 };
 use xchg_session::{Route, SessionId, Sessions};
-use xchg_units::Text;
+use xchg_units::{Set, Text};
 
 use super::captures::Criteria;
 use super::report::{Execution, Report, StatusRequest};
@@ -50,6 +50,8 @@ pub struct OrderEntry {
     /// Trade capture subscriptions, by the session that reads them.
     pub captures: Subscriptions<SessionId, Criteria>,
     settings: EntrySettings,
+    /// The ClOrdIDs of today's rejected orders.
+    pub rejected: Set<(SessionId, Text)>,
     #[serde(skip)]
     pub answering: Option<Answering>,
     #[serde(skip)]
@@ -65,6 +67,7 @@ impl OrderEntry {
             drop_copies: DropCopies::new(&config.drop_copy),
             captures: Subscriptions::default(),
             settings: EntrySettings::new(&config.order_entry)?,
+            rejected: Set::default(),
             answering: None,
             day_has_ended: false,
         })
@@ -76,6 +79,13 @@ impl OrderEntry {
     }
 
     pub fn enter(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        // The client has been told that this order was rejected, so a second copy must not be accepted after all.
+        if request.flag(tag::POSS_RESEND)
+            && self.rejected.contains(&(session, Text::new(cl_ord_id(request))))
+            && self.orders.by_cl_ord_id(session, cl_ord_id(request)).is_none()
+        {
+            return;
+        }
         if let Err(refusal) = self.try_enter(context, session, request)
             && !self.answer_repeat(context, session, request, &refusal)
         {
@@ -139,6 +149,7 @@ impl OrderEntry {
     pub fn on_settled(&mut self, market: &Market) {
         if std::mem::take(&mut self.day_has_ended) {
             self.orders.forget_closed(market);
+            self.rejected.clear();
             self.echoes.retain(self.orders.details_mut().flat_map(|it| [&mut it.echo, &mut it.route]));
         }
     }

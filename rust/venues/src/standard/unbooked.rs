@@ -25,6 +25,10 @@ struct Unbooked<'a> {
     text: Option<&'a str>,
 }
 
+/// How many rejected orders are remembered in a day, and the longest ClOrdID that is.
+const REMEMBERED_MAX: usize = 100_000;
+const REMEMBERED_BYTES_MAX: usize = 256;
+
 impl OrderEntry {
     pub fn reject_order(
         &mut self,
@@ -33,6 +37,11 @@ impl OrderEntry {
         request: &Message,
         why: &Refusal,
     ) {
+        if let Some(cl_ord_id) = request.get(tag::CL_ORD_ID).filter(|id| id.len() <= REMEMBERED_BYTES_MAX)
+            && self.rejected.len() < REMEMBERED_MAX
+        {
+            self.rejected.insert((session, cl_ord_id.into()));
+        }
         let (exec_type, status) = (ExecType::Rejected, OrdStatus::Rejected);
         let report = Unbooked { exec_id: self.exec_ids.take(), exec_type, status, text: Some(&why.text) };
         report.send(context, session, request, |body| match why.cause {
