@@ -106,7 +106,8 @@ void send(FIX::Session& session, const std::string& fields) {
   const FIX::DataDictionary& application =
       id.isFIXT() ? provider.getApplicationDataDictionary(session.getSenderDefaultApplVerID()) : transport;
   FIX::Message message;
-  message.setString(fields, false, &transport, &application);
+  // QuickFIX drops a group's last entry unless a field follows it. The real CheckSum is computed on sending.
+  message.setString(fields + "10=000\x01", false, &transport, &application);
   session.send(message);
 }
 

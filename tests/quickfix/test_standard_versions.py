@@ -101,8 +101,9 @@ def test_clients_of_every_version_carry_on_after_a_sigkill(connect, cli):
         for version, buyer in buyers.items():
             buyer.wait_for_logout()
             buyer.wait_for_logon()
+            assert [message[34] for message in buyer.received if message[35] == "A"] == ["1", "3"]
             buyer.send(request(version, "35=D|11=s1|54=2|38=100|40=2|44=10.5"))
-            assert buyer.expect("35=8|11=s1|39=0|34=4")[37] not in order_ids.values()
+            assert buyer.expect("35=8|11=s1|39=0")[37] not in order_ids.values()
             buyer.expect(fill(version, "2", "11=s1|32=100"))
             buyer.expect(fill(version, "2", f"11=b1|37={order_ids[version]}|32=100|31=10.5"))
             assert buyer.drain() == []

@@ -16,6 +16,7 @@ import typer
 from xchg.errors import XchgError
 
 COMMANDS = {
+    "init": "Write a commented xchg.toml, with client settings and dictionaries to match.",
     "serve": "Run the exchange, resuming its journal if there is one.",
     "ctl": "Command the exchange that is serving a journal.",
     "replay": "Rebuild the exchange and compare its outputs with the recorded ones.",

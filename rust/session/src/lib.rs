@@ -27,6 +27,7 @@ use serde::{Deserialize, Serialize};
 use xchg_units::Timestamp;
 
 pub use config::{Limits, Protocol, SessionConfig, Settings, SettingsError};
+pub use outbound::shortened;
 pub use outputs::{Archive, Output, Outputs};
 pub use reject::{BusinessRejectReason, business_reject, reject};
 pub use route::Route;

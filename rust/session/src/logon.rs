@@ -8,7 +8,7 @@ use xchg_units::Text;
 
 use crate::inbound::{SEQUENCE_MAX, too_low};
 use crate::link::{Connection, Early, Gap, Link};
-use crate::outbound::{Header, shortened};
+use crate::outbound::{Header, gist};
 use crate::session::Identity;
 use crate::{
     BadPassword, ConnectionId, DefaultApplVerId, Happening, Output, Port, Rules, Service, Session, SessionId,
@@ -225,7 +225,7 @@ impl Sessions {
                 sequence,
                 sending_time: self.clock.sending_time(step.now, &session.identity),
             };
-            let text = shortened(why, session.rules(step.services).logout_text_bytes_max);
+            let text = gist(why, session.rules(step.services).logout_text_bytes_max);
             let bytes = header.write(step.outputs, |writer| {
                 writer.field(tag::TEXT, text);
             });

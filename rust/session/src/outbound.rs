@@ -73,9 +73,15 @@ impl Header<'_> {
 }
 
 /// As much of a text as a venue's field holds.
-pub(crate) fn shortened(text: &str, bytes_max: usize) -> &str {
+pub fn shortened(text: &str, bytes_max: usize) -> &str {
     let end = (0..=bytes_max.min(text.len())).rev().find(|&end| text.is_char_boundary(end)).unwrap_or(0);
     &text[..end]
+}
+
+/// A Logout's Text. Where it is too long for the venue, what follows a colon says more than what leads up to it.
+pub(crate) fn gist(text: &str, bytes_max: usize) -> &str {
+    let detail = text.split_once(": ").filter(|_| text.len() > bytes_max).map_or(text, |(_, detail)| detail);
+    shortened(detail, bytes_max)
 }
 
 impl Sessions {

@@ -94,8 +94,7 @@ pub const TEXT_BYTES_MAX: usize = 200;
 
 /// As much of a reason as its Text has room for.
 pub fn fitting(text: &str) -> &str {
-    let end = (0..=TEXT_BYTES_MAX.min(text.len())).rfind(|&end| text.is_char_boundary(end));
-    &text[..end.unwrap_or(0)]
+    xchg_session::shortened(text, TEXT_BYTES_MAX)
 }
 
 impl OrderSide {
