@@ -182,16 +182,34 @@ impl Market {
         reason: CancelReason,
         events: &mut Vec<Event>,
     ) -> usize {
-        let (slots, step) = (self.selected(selection), &mut Step { now, events });
-        self.act_on_all(&slots, step, |market, slot, step| market.cancel_order(slot, reason, step));
+        self.cancel_each(now, &self.select(selection), reason, events)
+    }
+
+    /// Cancels together those of these distinct orders that are open, and returns how many.
+    pub fn cancel_each(
+        &mut self,
+        now: Timestamp,
+        orders: &[OrderId],
+        reason: CancelReason,
+        events: &mut Vec<Event>,
+    ) -> usize {
+        let slots: Vec<Slot> = orders.iter().filter_map(|&id| self.orders.open(id)).collect();
+        self.act_on_all(&slots, &mut Step { now, events }, |market, slot, step| {
+            market.cancel_order(slot, reason, step);
+        });
         slots.len()
     }
 
     /// Returns how many it suspended.
     pub fn suspend_all(&mut self, now: Timestamp, selection: &Selection, events: &mut Vec<Event>) -> usize {
-        let (mut slots, step) = (self.selected(selection), &mut Step { now, events });
-        slots.retain(|&slot| self.orders[slot].status != Status::Suspended);
-        self.act_on_all(&slots, step, |market, slot, step| {
+        self.suspend_each(now, &self.select(selection), events)
+    }
+
+    /// Suspends together those of these distinct orders that can be, and returns how many.
+    pub fn suspend_each(&mut self, now: Timestamp, orders: &[OrderId], events: &mut Vec<Event>) -> usize {
+        let open = orders.iter().filter_map(|&id| self.orders.open(id));
+        let slots: Vec<Slot> = open.filter(|&slot| self.orders[slot].status != Status::Suspended).collect();
+        self.act_on_all(&slots, &mut Step { now, events }, |market, slot, step| {
             market.set_aside(slot, Status::Suspended, Change::Suspended, step);
         });
         slots.len()

@@ -1,5 +1,7 @@
 //! Trade Capture Reports: one for each side of a trade, to its owner on request and to its drop copies.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Version, msg_type, tag, values};
 use xchg_market::{Fill, InstrumentId, OrderId, Side, Trade};
@@ -205,10 +207,9 @@ impl OrderEntry {
     }
 
     pub fn send_to_capture_subscribers(&self, context: &mut Context, capture: &Capture) {
-        let sessions = context.sessions;
-        let readers =
-            self.captures.topics().filter(|&it| self.drop_copies.entitles(sessions, it, capture.owner));
-        for (subscriber, criteria) in readers.flat_map(|reader| self.captures.of(reader)) {
+        let copying = self.drop_copies.recipients(context.sessions, capture.owner).map(|(reader, _)| reader);
+        let readers: BTreeSet<SessionId> = copying.chain([capture.owner]).collect();
+        for (subscriber, criteria) in readers.into_iter().flat_map(|reader| self.captures.of(reader)) {
             if criteria.admit(capture) {
                 let occasion = Occasion::Subscription { request_id: &subscriber.request_id };
                 capture.send(context, &Address::of(context, subscriber.session), occasion);

@@ -101,12 +101,13 @@ impl OrderEntry {
         let orders = select(context.market, session, request, scope_tag)?;
         self.orders.reserve(session, cl_ord_id(request));
         let Context { market, now, events, .. } = context;
-        let results = orders.into_iter().map(|order| match action {
-            Action::Cancel => market.cancel(*now, order, CancelReason::MassCancel, events),
-            Action::Suspend => market.suspend(*now, order, events),
-            Action::Release => market.release(*now, order, events),
-        });
-        Ok(results.filter(Result::is_ok).count())
+        Ok(match action {
+            Action::Cancel => market.cancel_each(*now, &orders, CancelReason::MassCancel, events),
+            Action::Suspend => market.suspend_each(*now, &orders, events),
+            Action::Release => {
+                orders.into_iter().filter(|&order| market.release(*now, order, events).is_ok()).count()
+            }
+        })
     }
 }
 

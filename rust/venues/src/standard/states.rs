@@ -1,8 +1,8 @@
 //! SecurityStatus and TradingSessionStatus: the phase of one instrument, and of the market.
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, msg_type, tag, values};
-use xchg_market::{Event, InstrumentId, ListingChange, Phase, Side, Uncross};
+use xchg_fix::{Fields, Message, Version, msg_type, tag, values};
+use xchg_market::{Event, InstrumentId, ListingChange, Market, Phase, Side, Uncross};
 use xchg_session::SessionId;
 use xchg_units::{Decimal, Text};
 
@@ -80,8 +80,10 @@ impl States {
             Ok(instrument) => {
                 let (phase, uncross) =
                     (context.market.phase(instrument), context.market.indicative(instrument));
+                let text = describe(context.market, instrument, phase);
                 send_status(context, &address, id, instrument, |body| {
-                    write_uncross(write_phase(body, phase, codes(phase).0), uncross);
+                    write_phase(body, phase, codes(phase).0, &text);
+                    write_uncross(body, uncross);
                 });
                 if enquiry.subscribes() {
                     self.securities.add(&enquiry.subscriber, instrument, ());
@@ -122,10 +124,11 @@ impl States {
 
     pub fn on_market_event(&self, context: &mut Context, event: &Event) {
         match *event {
-            Event::Phase { instrument, phase, previous } => {
+            Event::Phase { instrument, phase, previous } if self.securities.is_followed(instrument) => {
                 let has_resumed = (previous, phase) == (Phase::Halted, Phase::Continuous);
                 let status = if has_resumed { TradingStatus::Resume } else { codes(phase).0 };
-                self.tell(context, instrument, |body| _ = write_phase(body, phase, status));
+                let text = describe(context.market, instrument, phase);
+                self.tell(context, instrument, |body| write_phase(body, phase, status, &text));
             }
             Event::Indicative { instrument, uncross } if context.market.phase(instrument).is_auction() => {
                 self.tell(context, instrument, |body| {
@@ -159,7 +162,7 @@ impl States {
     fn tell_market(&self, context: &mut Context, segment: Option<&str>, phase: Phase) {
         for (subscriber, name) in self.market.of(()) {
             let address = Address::of(context, subscriber.session);
-            if segment.is_none() || address.version >= xchg_fix::Version::Fix50Sp1 {
+            if segment.is_none() || address.version >= Version::Fix50Sp1 {
                 address.send(context.outbox, msg_type::TRADING_SESSION_STATUS, |body| {
                     write_session(body, &subscriber.request_id, name, phase);
                     body.optional(tag::MARKET_SEGMENT_ID, segment).field(tag::UNSOLICITED_INDICATOR, true);
@@ -198,16 +201,19 @@ fn send_status(
     });
 }
 
-fn write_phase<'f, 'w, 'b>(
-    body: &'f mut Fitted<'w, 'b>,
-    phase: Phase,
-    status: TradingStatus,
-) -> &'f mut Fitted<'w, 'b> {
+fn describe(market: &Market, instrument: InstrumentId, phase: Phase) -> String {
+    match market.halt_reason(instrument) {
+        Some(reason) => format!("The instrument is {phase}: {reason}"),
+        None => format!("The instrument is {phase}"),
+    }
+}
+
+fn write_phase(body: &mut Fitted, phase: Phase, status: TradingStatus, text: &str) {
     // Only the statuses of auctions are missing from old versions.
     body.field(tag::TRADING_SESSION_ID, DAY)
         .field(tag::TRADING_SESSION_SUB_ID, codes(phase).2)
         .code(tag::SECURITY_TRADING_STATUS, [status, TradingStatus::PreOpen, TradingStatus::OpeningDelay])
-        .field(tag::TEXT, format_args!("The instrument is {phase}"))
+        .field(tag::TEXT, text);
 }
 
 /// The indicative price, as a range with equal ends, and how much would buy and sell at it.
