@@ -130,7 +130,7 @@ def test_masked_fields_are_repaired(imported):
 def test_no_password_reaches_the_journal(run, separator):
     talk = Talk().client("A", "98=0|108=30|95=7|96=hunter1|554=hunter2").venue("5", "58=bad password hunter2")
     talk.client("BE", "923=1|924=3|553=me|554=hunter3|925=hunter4").venue("A", "98=0|108=30|554=hunter5")
-    talk.order("o1").client("A", "554=hunter6|oops")
+    talk.order("o1").client("A", "554=hunter6|oops").venue("5", "58=refused: 553=me^A554=hunter7^A")
     talk.messages = [
         message.replace(SOH, separator).replace("108=30", "108=300") for message in talk.messages
     ]

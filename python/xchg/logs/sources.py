@@ -69,7 +69,7 @@ class Source:
         except OSError as error:
             self.problems.append(f"it cannot be read: {error.strerror or error}")
 
-    def _read(self, file: io.BufferedReader) -> Iterator[Piece]:
+    def _read(self, file: "io.BufferedReader[Any]") -> Iterator[Piece]:
         start = file.peek(_SNIFF_BYTES)[:_SNIFF_BYTES]
         if start.startswith(_CAPTURE_MAGICS):
             # dpkt takes a tenth of a second to import.

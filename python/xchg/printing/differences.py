@@ -22,8 +22,7 @@ _TELLING_FIELDS = (
 
 def describe_difference(difference: "_core.Difference", names: tuple[str, str], printer: Printer) -> str:
     rows, fields, is_reordered = difference
-    messages = [row and Message._make(row) for row in rows]
-    present = [(side, message) for side, message in enumerate(messages) if message]
+    present = [(side, Message._make(row)) for side, row in enumerate(rows) if row]
     side, message = present[0]
     if len(present) == 1:
         only = printer.style.side(f"only in {names[side]}:", side)

@@ -24,7 +24,9 @@ pub fn repair(message: &mut Logged, passwords: &mut Passwords) {
         );
     if message.flaw.is_some() || is_about_access {
         let fields = message.fields();
-        let secrets = [tag::PASSWORD, tag::NEW_PASSWORD].into_iter().filter_map(|tag| fields.get(tag));
+        let raw_data = message.is(msg_type::LOGON).then_some(tag::RAW_DATA);
+        let secrets =
+            [tag::PASSWORD, tag::NEW_PASSWORD].into_iter().chain(raw_data).filter_map(|tag| fields.get(tag));
         let secrets = secrets.filter(|secret| secret.len() >= QUOTED_PASSWORD_BYTES_MIN);
         passwords.0.extend(secrets.map(Text::new).take(PASSWORDS_MAX.saturating_sub(passwords.0.len())));
         let text = fields.get(tag::TEXT).and_then(|text| passwords.masked(text));
@@ -43,6 +45,12 @@ impl Passwords {
         for password in &self.0 {
             memmem::find_iter(text, password)
                 .for_each(|start| masked[start..start + password.len()].fill(b'*'));
+        }
+        // It may quote a whole Logon that the log does not hold, with any separator.
+        for label in [tag::PASSWORD, tag::NEW_PASSWORD].map(|tag| format!("{tag}=")) {
+            if let Some(start) = memmem::find(text, label.as_bytes()) {
+                masked[start + label.len()..].fill(b'*');
+            }
         }
         (masked != text).then_some(masked)
     }

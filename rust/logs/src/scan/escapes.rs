@@ -1,13 +1,24 @@
 //! Undoes what JSON, CSV and string literals do to the text of a message.
 
-/// The text without its escapes, or `None` if it has none.
+/// The text without CSV's doubled quotes, or `None` if it has none.
+pub fn unquoted(text: &[u8]) -> Option<Vec<u8>> {
+    memchr::memchr(b'"', text)?;
+    let mut is_second = false;
+    let once = |byte: &u8| {
+        let is_dropped = *byte == b'"' && is_second;
+        is_second = *byte == b'"' && !is_dropped;
+        !is_dropped
+    };
+    Some(text.iter().copied().filter(once).collect::<Vec<u8>>()).filter(|plain| plain != text)
+}
+
+/// The text without its backslash escapes, or `None` if it has none.
 pub fn unescaped(text: &[u8]) -> Option<Vec<u8>> {
-    memchr::memchr2(b'\\', b'"', text)?;
+    memchr::memchr(b'\\', text)?;
     let mut plain = Vec::with_capacity(text.len());
     let mut rest = text;
     while let [first, tail @ ..] = rest {
         let (byte, after) = match (first, tail) {
-            (b'"', [b'"', after @ ..]) => (b'"', after),
             (b'\\', [quoted @ (b'"' | b'\'' | b'\\' | b'/'), after @ ..]) => (*quoted, after),
             (b'\\', [b'n', after @ ..]) => (b'\n', after),
             (b'\\', [b'r', after @ ..]) => (b'\r', after),

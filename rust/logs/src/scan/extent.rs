@@ -6,7 +6,7 @@
 use memchr::memchr;
 use xchg_fix::{SOH, checksum, tag};
 
-use super::escapes::unescaped;
+use super::escapes;
 use crate::Remark;
 
 pub const OPENING: &[u8] = b"8=FIX";
@@ -15,6 +15,7 @@ const CHECKSUM_DIGITS: usize = 3;
 const SEPARATOR_BYTES_MAX: usize = 12;
 /// The longest BeginString, a separator and the next tag.
 const OPENING_BYTES_MAX: usize = b"8=FIX.5.0SP2".len() + SEPARATOR_BYTES_MAX + b"35=".len();
+const MESSAGE_BYTES_USUAL: usize = 256;
 const TAG_DIGITS_MAX: usize = 9;
 
 pub enum Extent {
@@ -142,7 +143,7 @@ enum Stop {
 
 impl Splitter<'_> {
     fn measure(self) -> Extent {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(MESSAGE_BYTES_USUAL);
         let mut at = 0;
         let mut announced_data = None;
         while let Some((tag, value_start)) = self.tag_at(at) {
@@ -226,13 +227,19 @@ impl Splitter<'_> {
     }
 }
 
-/// Undoes the escapes of JSON or CSV if that makes the envelope hold, or if the separator is itself one.
+/// Undoes the escapes of CSV or JSON if that makes the envelope hold, or if the separator is itself one.
 fn whole(bytes: Vec<u8>, logged_bytes: usize, separator: &[u8]) -> Extent {
     let as_logged = flaw(&bytes);
-    if let Some(plain) = as_logged.and_then(|_| unescaped(&bytes)) {
-        let flaw = flaw(&plain);
-        if flaw.is_none() || separator.starts_with(b"\\") {
-            return Extent::Whole { bytes: plain, logged_bytes, flaw };
+    if as_logged.is_some() {
+        let (unquoted, unescaped) = (escapes::unquoted(&bytes), escapes::unescaped(&bytes));
+        let both = unquoted.as_deref().and_then(escapes::unescaped);
+        if let Some(plain) =
+            [&unquoted, &unescaped, &both].into_iter().flatten().find(|plain| flaw(plain).is_none())
+        {
+            return Extent::Whole { bytes: plain.clone(), logged_bytes, flaw: None };
+        }
+        if let Some(plain) = unescaped.filter(|_| separator.starts_with(b"\\")) {
+            return Extent::Whole { flaw: flaw(&plain), bytes: plain, logged_bytes };
         }
     }
     Extent::Whole { bytes, logged_bytes, flaw: as_logged }
