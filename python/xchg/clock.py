@@ -44,6 +44,7 @@ def to_datetime(moment_ns: int) -> datetime:
     return _EPOCH + timedelta(microseconds=moment_ns // _MICROSECOND_NS)
 
 
+@lru_cache(maxsize=64)
 def fix_timestamp(moment_ns: int) -> str:
     """A UTCTimestamp to the millisecond, which every version since FIX 4.2 accepts."""
     minute, rest_ms = divmod(moment_ns // MILLISECOND_NS, 60_000)

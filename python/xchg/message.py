@@ -14,23 +14,17 @@ from xchg.vocabulary import Key, Vocabulary, vocabulary_of
 
 Pair = tuple[int, str]
 
-_MSG_TYPE = re.compile(rb"\x0135=([^\x01]*)")
+_MSG_TYPE = f"{SOH}{tag.MSG_TYPE}="
 _FIELD = re.compile(r"\x01([0-9]{1,9})=([^\x01]*)")
 
 
 class Fields:
     """Fields in the order of the wire: a whole message, or one entry of a repeating group."""
 
-    _first: dict[str, str] | None = None
-
     def __init__(self, pairs: Sequence[Pair], msg_type: str, vocabulary: Vocabulary) -> None:
         self.pairs = pairs
         self.msg_type = msg_type
         self.vocabulary = vocabulary
-
-    def _index(self) -> dict[str, str]:
-        """The first value of each tag."""
-        return {str(found): value for found, value in reversed(self.pairs)}
 
     def _tag(self, key: Key) -> int:
         return key if isinstance(key, int) else self.vocabulary.field(key).tag
@@ -44,12 +38,8 @@ class Fields:
 
     def get(self, key: Key, *, occurrence: int = 0) -> str | None:
         """The field's value as it is on the wire, or None. Occurrences count from 0."""
-        if occurrence:
-            values = self._every.get(self._tag(key), [])
-            return values[occurrence] if occurrence < len(values) else None
-        if self._first is None:
-            self._first = self._index()
-        return self._first.get(str(self._tag(key)))
+        values = self._every.get(self._tag(key), [])
+        return values[occurrence] if occurrence < len(values) else None
 
     def __getitem__(self, key: Key) -> str:
         value = self.get(key)
@@ -121,9 +111,10 @@ class Message(Fields):
     """One FIX message. `message["Price"]` and `message[44]` are the same text; `bytes(message)` is the wire's."""
 
     def __init__(self, raw: bytes, vocabulary: Vocabulary | None = None) -> None:
-        found = _MSG_TYPE.search(b"\x01" + raw)
         self.raw = raw
-        self.msg_type = framing.to_text(found[1]) if found else ""
+        self._text = SOH + framing.to_text(raw)
+        self._has_data: bool | None = None
+        self.msg_type = self._text.partition(_MSG_TYPE)[2].partition(SOH)[0]
         self.vocabulary = vocabulary or vocabulary_of()
 
     @classmethod
@@ -152,11 +143,16 @@ class Message(Fields):
     @cached_property
     def pairs(self) -> Sequence[Pair]:  # type: ignore[override]
         """Every field as `(tag, value)`. Most messages are never looked into, so this waits until asked."""
-        return list(_pairs(SOH + framing.to_text(self.raw), self.vocabulary.data_tags))
+        return list(_pairs(self._text, self.vocabulary.data_field))
 
-    def _index(self) -> dict[str, str]:
-        first = dict(reversed(_FIELD.findall(SOH + framing.to_text(self.raw))))
-        return first if self.vocabulary.data_tags.isdisjoint(first) else super()._index()
+    def get(self, key: Key, *, occurrence: int = 0) -> str | None:
+        # Searching the text is far quicker than taking it apart, and as good unless a value may hold SOH.
+        if self._has_data is None:
+            self._has_data = self.vocabulary.data_field.search(self._text) is not None
+        if occurrence or self._has_data:
+            return super().get(key, occurrence=occurrence)
+        _, found, rest = self._text.partition(f"{SOH}{self._tag(key)}=")
+        return rest.partition(SOH)[0] if found else None
 
     @property
     def garbled(self) -> bool:
@@ -177,12 +173,12 @@ class Message(Fields):
         return hash(self.raw)
 
 
-def _pairs(text: str, data_tags: frozenset[str]) -> Iterator[Pair]:
+def _pairs(text: str, data_field: re.Pattern[str]) -> Iterator[Pair]:
     """A data field may hold SOH, so its length comes from the field before it."""
     position, previous = 0, ""
     while field := _FIELD.search(text, position):
         found, value = int(field[1]), field[2]
-        if field[1] in data_tags and previous.isdecimal() and len(previous) < 10:
+        if data_field.match(field[0]) and previous.isdecimal() and len(previous) < 10:
             start, length = field.start(2), int(previous)
             data = framing.to_text(framing.to_bytes(text[start : start + length])[:length])
             if text.startswith(SOH, start + len(data)):

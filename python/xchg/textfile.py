@@ -6,6 +6,7 @@ from pathlib import Path
 from xchg.errors import XchgError
 
 FILE_BYTES_MAX = 64 << 20
+_SMALL_BYTES = 64 << 10
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -21,7 +22,10 @@ def read_text(path: str | Path, *, bytes_max: int = FILE_BYTES_MAX) -> str:
     """The file's text with `\\n` line ends, whatever its encoding, byte-order mark and line ends."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(bytes_max + 1)
+            # A read allocates all that it asks for, and most files are small.
+            data = file.read(_SMALL_BYTES)
+            if len(data) == _SMALL_BYTES:
+                data += file.read(bytes_max)
     except OSError as error:
         raise XchgError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(data) > bytes_max:

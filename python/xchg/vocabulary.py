@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import cache, cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from xchg import _core, tag
@@ -134,9 +135,12 @@ class Vocabulary:
         return frozenset(_tags_in(self._own.dictionary.trailer()))
 
     @cached_property
-    def data_tags(self) -> frozenset[str]:
-        """The tags, as the wire writes them, of the fields that may hold SOH."""
-        return frozenset(str(number) for number, field in self._own.fields.items() if field["length_tag"])
+    def data_field(self) -> re.Pattern[str]:
+        """Finds the start of a field that may hold SOH, with the SOH before it."""
+        tags = sorted(str(number) for number, field in self._own.fields.items() if field["length_tag"])
+        by_stem = groupby(tags, lambda digits: digits[:-1])
+        choices = [f"{stem}[{''.join(digits[-1] for digits in alike)}]" for stem, alike in by_stem]
+        return re.compile(f"\x01(?:{'|'.join(choices)})=")
 
     def field(self, key: Key) -> Field:
         """Any tag is a field, known or not. An unknown name is an error."""

@@ -20,6 +20,7 @@ BUYER < 35=8|150=0
         RESTING_BID.replace("\n", "\r").encode(),
         RESTING_BID.encode("utf-8-sig"),
         RESTING_BID.encode("utf-16"),
+        RESTING_BID.replace("BUYER", "\x1b[1;32mBUYER\x1b[0m").encode(),
         RESTING_BID.replace(" ", "\t").encode(),
         RESTING_BID.replace("BUYER ", "BUYER\xa0").encode(),
         RESTING_BID.replace("|", "\x01").encode(),

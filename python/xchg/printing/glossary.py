@@ -1,13 +1,13 @@
 """Finds the dictionary that explains a message, when all there is to go by is the message."""
 
 import os
-from functools import cache, lru_cache
+from functools import cache
 
 from xchg import _core, tag
 from xchg.errors import XchgError
 from xchg.printing.message import Message
 from xchg.printing.text import decoded, shown
-from xchg.vocabulary import vocabulary_of
+from xchg.vocabulary import camel_case, vocabulary_of
 
 # Under FIXT only the Logon names the version. The newest has the names of all that came before it.
 _NEWEST = "FIX.5.0SP2"
@@ -29,12 +29,6 @@ def _dictionary(venue: str, begin_string: bytes) -> _core.Dictionary:
     return _core.Dictionary(_NEWEST)
 
 
-@lru_cache(maxsize=4096)
-def _capitalised(meaning: str) -> str:
-    """PARTIALLY_FILLED as scenarios and filters spell it: PartiallyFilled."""
-    return meaning.title().replace("_", "") if meaning.isupper() else meaning
-
-
 class Glossary:
     """The names that one venue gives to messages, fields and values, and behind them those of standard FIX."""
 
@@ -47,7 +41,7 @@ class Glossary:
         if message.delivery == "garbled":
             return []
         fields = _dictionary(self._venue, message.data[_BEGIN_STRING]).describe(message.data)
-        return [(*field[:4], _capitalised(field[4]), field[5]) if field[4] else field for field in fields]
+        return [(*field[:4], camel_case(field[4]), field[5]) if field[4] else field for field in fields]
 
     def message_name(self, message: Message) -> str:
         key = message.data[_BEGIN_STRING], message.msg_type

@@ -14,6 +14,7 @@ INCLUDE_DEPTH_MAX = 16
 
 _SHOWN_LETTERS_MAX = 300
 _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\]|\\.)*"?|\s#(?:\s|$)')
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INCLUDE = re.compile(r"include(?:\s+(?![<>])(.*))?", re.IGNORECASE)
 
 
@@ -71,7 +72,8 @@ def _included(line: Line, name: str | None, chain: list[Line], known: dict[Path,
 
 
 def _joined(text: str, path: Path) -> Iterator[Line]:
-    physical = enumerate(text.removeprefix("\ufeff").replace("\r\n", "\n").split("\n"), 1)
+    plain = _COLOUR_CODE.sub("", text.removeprefix("\ufeff").replace("\r\n", "\n"))
+    physical = enumerate(plain.split("\n"), 1)
     first_number, parts, is_open = 0, list[str](), False
     for number, raw in physical:
         part = _without_comment(raw.strip())
