@@ -1,0 +1,75 @@
+"""The real QuickFIX, which validates all that it receives, takes each kind of message of the standard venue."""
+
+from pathlib import Path
+
+import pytest
+
+from xchg import _core
+from xchg.dictionaries.export import dictionary_files, write_files
+
+ORDER = "21=1|55=ACME|40=2|44=10|60=<TIME>"
+ENTRY_TYPES = "267=3|269=0|269=1|269=2"
+
+# Each request, and the types of message that must come of it. Fields that a version lacks are left out.
+TOUR = [
+    (f"35=V|{ENTRY_TYPES}|146=1|55=ACME|262=book|263=1|264=0|265=1", "W"),
+    (f"35=V|{ENTRY_TYPES}|146=1|55=ACME|262=book|263=1|264=0|265=1", "Y"),
+    ("35=AD|568=trades|569=0|263=1", "AQ"),
+    (f"35=D|11=bid|1=ACCOUNT|54=1|38=100|{ORDER}", "8 X"),
+    (f"35=D|11=ask|54=2|38=40|{ORDER}", "8 AE"),
+    (f"35=D|11=none|54=2|38=0|{ORDER}", "8"),
+    (f"35=D|11=unfilled|54=1|38=5|59=3|{ORDER}", "8"),
+    (f"35=G|11=more|41=bid|54=1|38=200|{ORDER}", "8"),
+    ("35=H|11=more|55=ACME|54=1", "8"),
+    ("35=H|11=unknown|55=ACME|54=1", "8"),
+    ("35=AF|584=all|585=7", "8"),
+    ("35=F|11=cancel|41=more|125=F|55=ACME|54=1|38=200|60=<TIME>", "8"),
+    ("35=F|11=late|41=ask|125=F|55=ACME|54=2|38=40|60=<TIME>", "9"),
+    ("35=F|11=stray|41=unknown|125=F|55=ACME|54=2|38=40|60=<TIME>", "9"),
+    (f"35=D|11=rests|54=1|38=1|{ORDER}", "8"),
+    ("35=q|11=clear|530=7|60=<TIME>", "r 8"),
+    ("35=CA|11=act|1373=3|1374=7|60=<TIME>", "BZ"),
+    ("35=c|320=define|321=0|55=ACME", "d"),
+    ("35=x|320=list|559=4", "y"),
+    ("35=e|324=state|55=ACME|263=1", "f"),
+    ("35=g|335=phase|263=1", "h"),
+    ("35=L|66=list|60=<TIME>", "j"),
+    ("35=D|11=bad|54=1|38=x|21=1|55=ACME|40=1|60=<TIME>", "3"),
+    (f"35=D|11=expires|54=1|38=1|{ORDER}", "8"),
+]
+
+
+def in_version(request: str, dictionary: _core.Dictionary) -> str | None:
+    kind, *fields = request.split("|")
+    members = dictionary.layout(kind.removeprefix("35="))
+    tags = {inner["tag"] for member in members for inner in (member, *member["members"])}
+    kept = [field for field in fields if int(field.split("=")[0]) in tags]
+    return "|".join([kind, *kept]) if members else None
+
+
+def take_tour(quickfix, exchange, version: str, files: list[Path]) -> None:
+    dictionary = _core.Dictionary(version)
+    client = quickfix.connect(exchange.port, "TOURIST", *files)
+    for request, answers in TOUR:
+        if sent := in_version(request, dictionary):
+            client.send(sent)
+            expected = {answer for answer in answers.split() if dictionary.message_name(answer)}
+            assert expected <= {message[35] for message in client.drain()}, sent
+    for command in ("halt ACME", "resume ACME", "news Hello", "end-of-day"):
+        exchange.ctl(command)
+        if command != "end-of-day":
+            client.drain()
+    assert "B" in {message[35] for message in client.received}
+
+
+@pytest.mark.parametrize("version", ["FIX.4.2", "FIX.4.3", "FIX.4.4", "FIX.5.0", "FIX.5.0SP1"])
+def test_against_quickfix_s_own_dictionaries(quickfix, served_exchange, shared, version):
+    names = dictionary_files("standard", version=version)
+    folder = shared / "reference/quickfix/dictionaries"
+    take_tour(quickfix, served_exchange, version, [folder / name for name in names])
+
+
+@pytest.mark.parametrize("version", ["FIX.4.0", "FIX.4.1", "FIX.4.4", "FIX.5.0SP2"])
+def test_against_the_exported_dictionaries(quickfix, served_exchange, tmp_path, version):
+    files = write_files(dictionary_files("standard", version=version), tmp_path / "dictionaries")
+    take_tour(quickfix, served_exchange, version, files)
