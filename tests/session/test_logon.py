@@ -17,6 +17,7 @@ LOGON = "8=FIX.4.4|35=A|49=BUYER|56=XCHG|34=1|52=20260105-10:00:00|98=0|108=30"
         ({}, "FIX.4.4", "FIX.3.0", "speaks FIX.3.0, but this port speaks FIX.4.0"),
         ({}, "FIX.4.4", "FIXT.1.1", "no DefaultApplVerID"),
         ({}, "|49=BUYER", "", "no SenderCompID"),
+        ({}, "49=BUYER", "49=" + "B" * 257, "more than 256 bytes"),
         ({}, "98=0", "98=1", "EncryptMethod (98) must be 0"),
         ({}, "108=30", "108=-1", "HeartBtInt"),
         ({}, "|108=30", "", "HeartBtInt"),

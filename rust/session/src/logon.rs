@@ -15,6 +15,11 @@ use crate::{
     Sessions, Step, Verdict, schedule,
 };
 
+const NO_ENCRYPTION: u32 = 0;
+
+/// A session is kept for ever, and so is its name.
+const COMP_ID_BYTES_MAX: usize = 256;
+
 enum Refusal {
     /// Hang up without a word.
     Silent(String),
@@ -244,8 +249,6 @@ impl Sessions {
     }
 }
 
-const NO_ENCRYPTION: u32 = 0;
-
 impl Terms {
     fn read(step: &Step, session: &Session, message: &Message) -> Result<Terms, String> {
         let sequence = message.required(tag::MSG_SEQ_NUM).map_err(|violation| violation.text)?;
@@ -282,6 +285,9 @@ fn identify(message: &Message, service: &Service) -> Result<Identity, String> {
     }
     let comp_id = text(tag::SENDER_COMP_ID).ok_or("its Logon has no SenderCompID (49)")?;
     let exchange_comp_id = text(tag::TARGET_COMP_ID).ok_or("its Logon has no TargetCompID (56)")?;
+    if comp_id.len().max(exchange_comp_id.len()) > COMP_ID_BYTES_MAX {
+        return Err(format!("its Logon has a CompID of more than {COMP_ID_BYTES_MAX} bytes"));
+    }
     let begin_string = text(tag::BEGIN_STRING).unwrap_or_default();
     let fixt = begin_string.as_bytes() == Version::FIXT;
     let rules = &service.rules;
