@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import pytest
-
 from xchg import _core, fixml
 
 SAMPLES = {

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pytest
-
 from xchg import _core
 from xchg.dictionaries.export import dictionary_files, write_files
 

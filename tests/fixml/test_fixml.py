@@ -153,3 +153,19 @@ def news(content: str) -> str:
 def test_bad_xml_is_refused_with_its_line_and_cause(text, error):
     with pytest.raises(XchgError, match=error):
         read(text)
+
+
+def test_decode_writes_fixml_and_reads_it_back(cli, tmp_path):
+    order = sealed(f"35=D|{HEADER}11=日立|453=1|448=A|354=3|355=a|b|")
+    (tmp_path / "day.log").write_bytes(order + b"\n" + sealed(f"35=0|{HEADER}", "FIX.4.2"))
+    written = cli("decode", "day.log", "--format", "fixml").stdout
+    assert read(written) == [order, sealed(f"35=0|{HEADER}", "FIX.4.2")]
+    (tmp_path / "day.xml").write_text(written, encoding="utf-16")
+    assert cli("decode", "day.xml", "--format", "fixml").stdout == written
+
+
+def test_decode_keeps_the_messages_before_a_fault(cli):
+    text = document(sealed(f"35=B|{HEADER}148=kept|")).replace("</FIXML>", "<FIXMLMessage></FIXML>")
+    done = cli("decode", "--format", "fix", input=text)
+    assert "148=kept" in done.stdout
+    assert f"line {text.count(chr(10))}: this is not well-formed XML" in done.stderr

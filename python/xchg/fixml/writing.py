@@ -20,6 +20,7 @@ from xchg.fixml.vocabulary import (
     message_shape,
     shape_of,
 )
+from xchg.vocabulary import camel_case
 
 DOCUMENT_START = '<?xml version="1.0" encoding="UTF-8"?>\n<FIXML>\n'
 DOCUMENT_END = "</FIXML>\n"
@@ -158,7 +159,7 @@ class _Writer:
         if (text := _text(item.value, spacing="" if item.meaning else "\t\n")) is None:
             node.attributes["Encoding"], node.text = "base64", base64.b64encode(item.value).decode()
         elif item.meaning:
-            node.attributes |= {"Value": text, "SDValue": _camel_case(item.meaning)}
+            node.attributes |= {"Value": text, "SDValue": camel_case(item.meaning)}
         else:
             node.text = text
         return node
@@ -180,10 +181,6 @@ def _text(value: bytes, spacing: str = "") -> str | None:
 def _name(name: str) -> str:
     name = re.sub("^(IOI|DK)(?=[A-Za-z])", r"\1_", re.sub("[^A-Za-z0-9_]", "_", name))
     return name if name[:1].isalpha() else f"_{name}"
-
-
-def _camel_case(meaning: str) -> str:
-    return " ".join(name.title().replace("_", "") if name.isupper() else name for name in meaning.split())
 
 
 def _fields(node: _Node) -> Iterator[Field]:

@@ -11,12 +11,14 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from xchg import _core
+from xchg import _core, fixml
 from xchg.errors import XchgError
 from xchg.logs.pieces import Piece
+from xchg.xmltree import XmlError
 
 STANDARD_INPUT = Path("-")
 _BLOCK_BYTES = 64 << 10
@@ -85,7 +87,19 @@ class Source:
             blocks: Iterator[bytes] = iter(lambda: file.read1(_BLOCK_BYTES), b"")
             if encoding := _wide_encoding(start):
                 blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding, errors="replace"))
-            yield from map(Piece, blocks)
+            yield from map(Piece, self._as_tag_value(blocks))
+
+    def _as_tag_value(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        first = next(blocks, b"")
+        blocks = chain([first] if first else [], blocks)
+        try:
+            yield from (
+                (message + b"\n" for message in fixml.read_messages(blocks))
+                if fixml.is_fixml(first)
+                else blocks
+            )
+        except XmlError as error:
+            self.problems.append(f"its FIXML cannot be read past {error}")
 
 
 class _Counted(io.RawIOBase):

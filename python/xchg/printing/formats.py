@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from xchg.fixml import DOCUMENT_END, DOCUMENT_START, write_message
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import Message
 from xchg.printing.style import Style
@@ -30,6 +31,7 @@ class Format(StrEnum):
     FIX = "fix"
     JSON = "json"
     CSV = "csv"
+    FIXML = "fixml"
 
 
 @dataclass
@@ -76,6 +78,9 @@ class Printer:
     def fix(self, message: Message) -> str:
         return shown(message.data) + "\n"
 
+    def fixml(self, message: Message) -> str:
+        return write_message(message.data, self.glossary.dictionary(message))
+
     def json(self, message: Message) -> str:
         entry: dict[str, object] = {
             "event": message.event,
@@ -119,11 +124,14 @@ def _csv_row(cells: Iterable[str]) -> str:
 def print_messages(batches: Iterable[Sequence[Message]], output_format: Format, printer: Printer) -> int:
     """Writes to standard output, flushing after each batch so that a pipe stays live. Returns the count."""
     render: Callable[[Message], str] = getattr(printer, output_format.value)
-    header = printer.csv_header() if output_format is Format.CSV else ""
+    is_fixml = output_format is Format.FIXML
+    header = printer.csv_header() if output_format is Format.CSV else DOCUMENT_START if is_fixml else ""
     count = 0
     for batch in batches:
         sys.stdout.write(header + "".join(map(render, batch)))
         sys.stdout.flush()
         header = ""
         count += len(batch)
+    if is_fixml:
+        sys.stdout.write(header + DOCUMENT_END)
     return count

@@ -37,10 +37,13 @@ class Glossary:
         self._vocabulary = vocabulary_of(venue)
         self._message_names: dict[tuple[bytes, bytes], str] = {}
 
+    def dictionary(self, message: Message) -> _core.Dictionary:
+        return _dictionary(self._venue, message.data[_BEGIN_STRING])
+
     def describe(self, message: Message) -> list[Described]:
         if message.delivery == "garbled":
             return []
-        fields = _dictionary(self._venue, message.data[_BEGIN_STRING]).describe(message.data)
+        fields = self.dictionary(message).describe(message.data)
         return [(*field[:4], camel_case(field[4]), field[5]) if field[4] else field for field in fields]
 
     def message_name(self, message: Message) -> str:
