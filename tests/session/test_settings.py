@@ -1,7 +1,6 @@
 """A `[[session]]` that cannot work is refused at its line."""
 
 import pytest
-
 from xchg import config
 from xchg.errors import XchgError
 
