@@ -30,6 +30,7 @@ def test_a_failure_shows_the_place_both_values_by_name_and_the_conversation():
         (ORDER + "A < disconnect", "in place of a disconnect"),
         (ORDER + "A < garbled", "in place of garbled bytes"),
         (ORDER + "A < ... 8|150=F", "last such message"),
+        (ORDER + "A < 8|150=0|150=0", "is not as expected"),
         (ORDER + "A << 8|150=0", "is not as expected"),
         (ORDER + "A ignore 8|150=F", "never expected"),
         (ACKNOWLEDGED + "A < 8", "No message came to A"),

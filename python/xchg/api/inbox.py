@@ -8,7 +8,7 @@ from xchg import msg_type
 from xchg.api.conversation import ExpectationError, hides_from_pytest
 from xchg.message import Message
 from xchg.notation import report
-from xchg.notation.pattern import Comparison
+from xchg.notation.pattern import Comparison, has_literally
 from xchg.notation.terms import Terms, msg_type_of
 
 if TYPE_CHECKING:
@@ -45,6 +45,8 @@ class Inbox:
         for message in self._arrivals():
             if message.msg_type in msg_type.KEEP_ALIVE and message.msg_type != wanted_type:
                 continue
+            if not exact and has_literally(terms, message) and not message.garbled:
+                return message
             memory.now_ns = self._network.now_ns
             comparison = Comparison(terms, message, memory, exact=exact)
             if comparison.holds and not message.garbled:

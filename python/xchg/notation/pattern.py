@@ -50,9 +50,6 @@ class Comparison:
             if number not in named or term.operator == "=":
                 named[number] = named.get(number, 0) + 1
             actual = outside_groups.get(number, occurrence=named[number] - 1)
-            if term.is_literal and actual == term.text:
-                self.rows.append(Row(term.field, term, actual, True, entry))
-                continue
             if term.form is Form.OPEN_GROUP:
                 self._compare_some_entries(term, fields.group(number), entry)
                 continue
@@ -81,6 +78,14 @@ class Comparison:
         if term.operator == "!=":
             return not _same(term, expected, actual)
         return _ordered(term, expected, actual)
+
+
+def has_literally(terms: Terms, fields: Fields) -> bool:
+    """The short way for most lines: True only where a `Comparison` would hold and capture nothing."""
+    for term in terms:
+        if not term.is_literal or fields.get(term.tag) != term.text:
+            return False
+    return len({term.tag for term in terms}) == len(terms)
 
 
 def _assign(

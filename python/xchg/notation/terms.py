@@ -153,7 +153,7 @@ _ELLIPSIS = re.compile(r"\s*\.\.\.")
 _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*)"\s*(?=[|\]]|$)')
 _BARE = re.compile(r"[^|]*")
 _BARE_IN_ENTRY = re.compile(r"[^|\]]*")
-_CAPTURE = re.compile(r"\$([A-Za-z_][\w-]*)")
+CAPTURE = re.compile(r"\$([A-Za-z_][\w-]*)")
 _MOMENT = re.compile(r"@(now|today)\s*(?:([+-])(.+))?", re.IGNORECASE)
 _UNIQUE = re.compile(r"@id\((.+)\)")
 
@@ -232,7 +232,7 @@ class _Reader:
 
 
 def _bare_term(field: Field, operator: str, text: str, vocabulary: Vocabulary) -> Term:
-    if text.startswith("$") and (capture := _CAPTURE.fullmatch(text)):
+    if text.startswith("$") and (capture := CAPTURE.fullmatch(text)):
         return Term(field, Form.CAPTURE, capture[1], operator)
     if text.startswith("@"):
         if moment := _MOMENT.fullmatch(text):

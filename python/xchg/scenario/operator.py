@@ -7,12 +7,11 @@ from decimal import Decimal
 from xchg import verbs
 from xchg.api.network import Network, NoOperatorError
 from xchg.errors import XchgError, did_you_mean
-from xchg.notation.terms import Memory
+from xchg.notation.terms import CAPTURE, Memory
 
 Action = Callable[[Network], object]
 _Levels = list[tuple[Decimal, Decimal]]
 
-_CAPTURE = re.compile(r"\$([A-Za-z_][\w-]*)")
 _LEVEL = re.compile(r"([0-9]+(?:\.[0-9]+)?)@(-?[0-9]+(?:\.[0-9]+)?),?")
 _BOOK_FORM = "Write: book SYMBOL bids 60@10.50 100@10.40 asks none"
 
@@ -27,13 +26,13 @@ def action(words: list[str]) -> Action:
             return _book(rest)
         case ["fails", *rest]:
             return _refusal(rest)
-    if not any(_CAPTURE.search(word) for word in words):
+    if not any(CAPTURE.search(word) for word in words):
         verbs.parse(words)
     return lambda network: _succeed(network, words)
 
 
 def _substituted(words: list[str], memory: Memory) -> list[str]:
-    return [_CAPTURE.sub(lambda capture: memory.captured(capture[1]), word) for word in words]
+    return [CAPTURE.sub(lambda capture: memory.captured(capture[1]), word) for word in words]
 
 
 def _refusal_of(network: Network, words: list[str]) -> str | None:

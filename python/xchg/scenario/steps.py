@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 from xchg import clock, framing, verbs
 from xchg.api.client import Client
-from xchg.api.network import Network, split_words
+from xchg.api.network import split_words
 from xchg.api.version import version_named
 from xchg.errors import XchgError, did_you_mean
 from xchg.notation import terms
 from xchg.notation.compose import check_sendable
 from xchg.scenario import operator
 from xchg.scenario.lines import Line
-from xchg.vocabulary import vocabulary_of
+from xchg.scenario.operator import Action
+from xchg.vocabulary import Vocabulary, vocabulary_of
 
-Action = Callable[[Network], object]
 ClientAction = Callable[[Client], object]
 
 SETUP_WORDS = ("venue", "start", "config")
@@ -33,6 +33,17 @@ _BARE_ACTIONS: dict[str, ClientAction] = {
     "mute": lambda client: setattr(client, "muted", True),
     "unmute": lambda client: setattr(client, "muted", False),
 }
+_FIELD_METHODS: dict[str, Callable[[Client, str], object]] = {
+    ">": Client.send,
+    "<": Client.expect,
+    "<<": Client.expect_exactly,
+    "ignore": Client.ignore,
+    "default": Client.default,
+}
+_WORD_EXPECTATIONS: dict[str, ClientAction] = {
+    "garbled": Client.expect_garbled,
+    "disconnect": Client.expect_disconnect,
+}
 _CLIENT_WORDS = ("logon", "connect", "raw", "ignore", "default", *_BARE_ACTIONS)
 _OPERATOR_WORDS = ("ctl", "fails", "book", "restart")
 
@@ -48,6 +59,7 @@ class _Speech:
 
     version: str | None = None
     port: str = "main"
+    vocabulary: Vocabulary | None = None
 
 
 def is_client_step(text: str) -> bool:
@@ -94,7 +106,7 @@ class StepReader:
             if rest:
                 raise XchgError(f"Nothing follows {word}. Write: {name} {word}")
             return _BARE_ACTIONS[word]
-        if (not rest.strip("|\x01 ") and word != "raw") or not rest:
+        if not (rest if word == "raw" else rest.strip("|\x01 ")):
             raise XchgError(f"Fields must follow {word}. Write, for example: {name} {word} 35=D|ClOrdID=a1")
         if word == "raw":
             data = framing.to_bytes(terms.unescape(rest.replace("|", framing.SOH).replace("^A", framing.SOH)))
@@ -125,6 +137,9 @@ class StepReader:
         speech = self.clients.setdefault(name, _Speech())
         speech.version, speech.port = version or speech.version, (port or speech.port).lower()
         port = speech.port
+        speech.vocabulary = vocabulary_of(
+            self._venue, port, version_named(speech.version, self._venue, port).name
+        )
         if self._fields(name, fields) and word == "connect":
             raise XchgError(f"connect sends nothing. Write: {name} connect [VERSION] [on feed]")
         if word == "connect":
@@ -132,9 +147,8 @@ class StepReader:
         return lambda client: client.logon(version, fields, port=port)
 
     def _fields(self, name: str, text: str) -> terms.Terms:
-        speech = self.clients.get(name) or _Speech()
-        version = version_named(speech.version, self._venue, speech.port)
-        return terms.parse(text, vocabulary_of(self._venue, speech.port, version.name))
+        speech = self.clients.get(name)
+        return terms.parse(text, (speech and speech.vocabulary) or vocabulary_of(self._venue))
 
     def _operator_action(self, text: str) -> Action:
         word, *rest = text.split(maxsplit=1)
@@ -148,9 +162,10 @@ class StepReader:
         if words[0] == "ctl":
             del words[0]
         if words[:1] == ["advance"] and "$" not in text:
-            self.waiting_ns += clock.duration_ns(verbs.parse(words)["advance"]["duration"])
-        else:
-            self.needs_operator = True
+            duration = verbs.parse(words)["advance"]["duration"]
+            self.waiting_ns += clock.duration_ns(duration)
+            return lambda network: network.advance(duration)
+        self.needs_operator = True
         return operator.action(words)
 
     def _unknown(self, first: str, second: str, known: list[str]) -> str:
@@ -164,16 +179,3 @@ class StepReader:
             + f'" is not a step.{close if close.startswith(" Did") else ""}\n'
             f"Write {first} logon, {first} > FIELDS to send, {first} < FIELDS to expect, or an xchg ctl command."
         )
-
-
-_FIELD_METHODS: dict[str, Callable[[Client, str], object]] = {
-    ">": Client.send,
-    "<": Client.expect,
-    "<<": Client.expect_exactly,
-    "ignore": Client.ignore,
-    "default": Client.default,
-}
-_WORD_EXPECTATIONS: dict[str, ClientAction] = {
-    "garbled": Client.expect_garbled,
-    "disconnect": Client.expect_disconnect,
-}
