@@ -59,6 +59,15 @@ def test_a_fill_that_beat_a_cancel_is_supplied_before_it(imported):
     assert imported(talk, "--counterparty", tags=(35, 11, 39))[1] == ["8 o1 0", "8 o1 2", "9 c1 2"]
 
 
+def test_a_fill_that_follows_an_amendment_is_supplied_after_it(imported):
+    talk = Talk().logon().order("o1").report("o1", "V-1")
+    talk.client("G", "11=r1|41=o1|37=V-1|21=1|55=ACME|54=1|38=100|40=2|44=11|60=NOW")
+    talk.report("r1", "V-2", "41=o1|150=5|39=0|14=0").fill("r1", "V-2", 40, 40, price=11).cancel(
+        "c1", "37=V-2|41=r1"
+    )
+    assert imported(talk, "--counterparty")[1] == ["o1 0 0", "r1 5 0", "r1 F 40", "c1 4 40"]
+
+
 @pytest.mark.parametrize("time_in_force", ["0", "3"])
 def test_a_trade_between_two_clients_of_the_log_is_not_made_twice(imported, time_in_force):
     talk = Talk().logon().logon(name="OTHER").order("o1").report("o1", "V-1")

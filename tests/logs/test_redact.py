@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import xchg
 from logs.writing import Talk
 
 SECRETS = ["BIGBANK", "VENUE", "ACME", "pension-7", "jsmith", "call me", "Acme Corporation", "abc"]
@@ -37,3 +38,14 @@ def test_more_fields_may_be_named(run):
     run("import", Talk().order("o1", "54=1|38=100|40=2|44=10|9001=xyzzy").write(), "-o", "day.xj")
     run("redact", "day.xj", "-o", "safe.xj", "--also", "9001")
     assert b"xyzzy" not in Path("safe.xj").read_bytes()
+
+
+def test_commands_and_garbled_bytes_hold_no_name(run):
+    exchange = xchg.Exchange()
+    client = exchange.logon("BIGBANK")
+    client.send_raw(b"8=FIX.4.4\x019=5\x0135=0\x0149=BIGBANK\x0110=000\x01")
+    exchange.ctl("halt ACME --reason", "call me")
+    exchange.ctl("news", "Acme Corporation", "--session", "BIGBANK")
+    exchange.save("day.xj")
+    assert "differently" not in run("redact", "day.xj", "-o", "safe.xj").err
+    assert [secret for secret in SECRETS if secret.encode() in Path("safe.xj").read_bytes()] == []

@@ -10,7 +10,7 @@ use crate::{Logged, Place};
 fn identifying_tag(msg_type: &[u8]) -> Option<u32> {
     use msg_type::*;
     Some(match msg_type {
-        NEW_ORDER_SINGLE | NEW_ORDER_MULTILEG | ORDER_STATUS_REQUEST => tag::CL_ORD_ID,
+        NEW_ORDER_SINGLE | NEW_ORDER_MULTILEG => tag::CL_ORD_ID,
         ORDER_CANCEL_REQUEST | ORDER_CANCEL_REPLACE_REQUEST | ORDER_MASS_CANCEL_REQUEST => tag::CL_ORD_ID,
         TEST_REQUEST => tag::TEST_REQ_ID,
         _ => return None,

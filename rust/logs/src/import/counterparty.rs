@@ -56,21 +56,39 @@ pub fn anticipate(
     if message.is(msg_type::NEW_ORDER_SINGLE) {
         return offer_liquidity(message, conversation, desk);
     }
-    if let Some(order) = request.order {
-        for answer in answers_ahead(message, conversation) {
-            let report = Report::read(&answer.fields());
-            let is_pending = report.event.is_none() || report.fill().is_some();
-            if answer.heading.cl_ord_id == message.heading.cl_ord_id
-                && (!is_pending || answer.is(msg_type::ORDER_CANCEL_REJECT))
-            {
-                break;
-            }
-            if report.fill().is_some() && orders.find(answer, &report) == Some(order) {
-                supply_fill(order, &report, desk)?;
-            }
+    let changes_order =
+        message.is(msg_type::ORDER_CANCEL_REQUEST) || message.is(msg_type::ORDER_CANCEL_REPLACE_REQUEST);
+    if let Some(order) = request.order.filter(|_| changes_order) {
+        for fill in fills_before_answer(message, order, orders, conversation) {
+            supply_fill(order, &fill, desk)?;
         }
     }
     Ok(Vec::new())
+}
+
+/// The fills that beat a cancel or an amendment. If no answer is in view, there is no telling that any did.
+fn fills_before_answer<'a>(
+    request: &'a Logged,
+    order: OrderId,
+    orders: &Orders,
+    conversation: &'a Conversation,
+) -> Vec<Report<'a>> {
+    let mut fills = Vec::new();
+    for answer in answers_ahead(request, conversation) {
+        let report = Report::read(&answer.fields());
+        let is_pending = matches!(report.event, Some(State::PendingCancel | State::PendingReplace))
+            || (report.fill().is_some()
+                && matches!(report.status, Some(State::PendingCancel | State::PendingReplace)));
+        if answer.heading.cl_ord_id == request.heading.cl_ord_id
+            && (!is_pending || answer.is(msg_type::ORDER_CANCEL_REJECT))
+        {
+            return fills;
+        }
+        if report.fill().is_some() && orders.find(answer, &report) == Some(order) {
+            fills.push(report);
+        }
+    }
+    Vec::new()
 }
 
 /// An order that never rests cannot be filled afterwards, so its fills must be waiting in the book.

@@ -40,18 +40,14 @@ pub struct Imported {
     pub sessions: Vec<(Text, Text)>,
 }
 
-struct Client {
-    session: Session,
-    orders: Orders,
-}
-
 pub struct Importer<'a> {
     conversation: &'a mut Conversation,
     options: ImportOptions,
     desk: Desk,
     calendar: Calendar,
     passwords: Passwords,
-    clients: Map<Text, Client>,
+    sessions: Map<Text, Session>,
+    orders: Orders,
     imported: Imported,
 }
 
@@ -65,8 +61,17 @@ impl<'a> Importer<'a> {
     ) -> Result<Self, Error> {
         let start = days::start_of(conversation.look_ahead()?);
         let desk = Desk::open(config, start, path)?;
-        let (passwords, clients, imported) = Default::default();
-        Ok(Self { conversation, options, desk, calendar: Calendar::new(start), passwords, clients, imported })
+        let (passwords, sessions, orders, imported) = Default::default();
+        Ok(Self {
+            conversation,
+            options,
+            desk,
+            calendar: Calendar::new(start),
+            passwords,
+            sessions,
+            orders,
+            imported,
+        })
     }
 
     /// Takes up to so many messages. False when the log has ended.
@@ -82,7 +87,7 @@ impl<'a> Importer<'a> {
     }
 
     pub fn finish(self) -> Result<Imported, Error> {
-        let sessions = self.clients.into_iter().map(|(comp_id, client)| (comp_id, client.session.venue));
+        let sessions = self.sessions.into_iter().map(|(comp_id, session)| (comp_id, session.venue));
         Ok(Imported { sessions: sessions.collect(), events: self.desk.close()?, ..self.imported })
     }
 
@@ -90,7 +95,7 @@ impl<'a> Importer<'a> {
         let Some((client, direction)) = self.place(&message)? else { return Ok(()) };
         envelope::repair(&mut message, &mut self.passwords);
         if self.calendar.keep_time(&message, self.conversation, &mut self.desk)? {
-            self.clients.values_mut().for_each(|client| client.orders.forget_closed(self.desk.market()));
+            self.orders.forget_closed(self.desk.market());
         }
         match direction {
             Direction::In => self.run_client(client, &message),
@@ -100,7 +105,7 @@ impl<'a> Importer<'a> {
 
     fn run_client(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
         self.imported.from_clients += 1;
-        let (Client { session, orders }, desk) = (&mut self.clients[client], &mut self.desk);
+        let (session, orders, desk) = (&mut self.sessions[client], &mut self.orders, &mut self.desk);
         let request = orders.read_request(message, session.has_heard_venue());
         let mut liquidity = Vec::new();
         if self.options.supplies_counterparty && self.conversation.has_report_ahead() {
@@ -114,10 +119,14 @@ impl<'a> Importer<'a> {
 
     fn hear_venue(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
         self.imported.from_venue += 1;
-        let Client { session, orders } = &mut self.clients[client];
-        session.hear(message, &mut self.desk)?;
+        self.sessions[client].hear(message, &mut self.desk)?;
         if message.is(msg_type::EXECUTION_REPORT) {
-            counterparty::follow(message, orders, self.options.supplies_counterparty, &mut self.desk)?;
+            counterparty::follow(
+                message,
+                &mut self.orders,
+                self.options.supplies_counterparty,
+                &mut self.desk,
+            )?;
         }
         Ok(())
     }
@@ -126,11 +135,9 @@ impl<'a> Importer<'a> {
     fn place(&mut self, message: &Logged) -> Result<Option<(usize, Direction)>, Error> {
         let remark = match message.direction {
             Some(direction) => {
-                let entry = self.clients.entry(message.session().clone());
+                let entry = self.sessions.entry(message.session().clone());
                 let index = entry.index();
-                let client = entry
-                    .or_insert_with(|| Client { session: Session::new(message), orders: Orders::default() });
-                if client.session.venue == *message.venue() {
+                if entry.or_insert_with(|| Session::new(message)).venue == *message.venue() {
                     return Ok(Some((index, direction)));
                 }
                 Remark::OtherVenue

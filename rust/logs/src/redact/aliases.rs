@@ -71,6 +71,14 @@ impl Aliases {
             AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).build(&self.embeddable).ok();
     }
 
+    /// The alias of a whole value in a setting of unknown meaning. One that could as well be a price, a code or a
+    /// word of the configuration's own is left.
+    pub fn known(&self, value: &[u8]) -> Option<Vec<u8>> {
+        let is_distinctive =
+            value.len() > 1 && value.iter().any(|byte| byte.is_ascii_uppercase() || *byte == b' ');
+        self.aliases.get(value).filter(|_| is_distinctive).map(|alias| alias.to_vec())
+    }
+
     /// A value with the names inside it replaced, if it has any.
     pub fn within(&self, value: &[u8]) -> Option<Vec<u8>> {
         let finder = self.finder.as_ref().filter(|finder| finder.is_match(value))?;

@@ -9,10 +9,10 @@ use super::aliases::{Aliases, Kind};
 fn kind_of(key: &str) -> Option<Kind> {
     Some(match key {
         "comp_id" | "comp_ids" | "session" | "sessions" | "firm" | "firms" | "trader" | "traders"
-        | "username" => Kind::Party,
+        | "username" | "buyer" | "seller" => Kind::Party,
         "account" | "accounts" => Kind::Account,
         "symbol" | "symbols" | "identifiers" => Kind::Symbol,
-        "text" | "reason" | "headline" | "description" | "lines" => Kind::Text,
+        "text" | "reason" | "headline" | "description" | "url" => Kind::Text,
         _ => return None,
     })
 }
@@ -28,7 +28,7 @@ fn replace(value: &mut Value, kind: Option<Kind>, aliases: &mut Aliases) {
         Value::String(text) if !text.is_empty() => {
             let replacement = match kind {
                 Some(kind) => Some(aliases.of(kind, text.as_bytes()).to_vec()),
-                None => aliases.within(text.as_bytes()),
+                None => aliases.known(text.as_bytes()).or_else(|| aliases.within(text.as_bytes())),
             };
             if let Some(replacement) = replacement {
                 *text = String::from_utf8_lossy(&replacement).into();
@@ -38,7 +38,7 @@ fn replace(value: &mut Value, kind: Option<Kind>, aliases: &mut Aliases) {
         Value::Object(table) => {
             // The keys of `identifiers` are schemes such as "isin". Any other table says what its own keys hold.
             let inherited = kind.filter(|&kind| kind == Kind::Symbol);
-            for (key, item) in table.iter_mut().filter(|(key, _)| *key != "venue") {
+            for (key, item) in table.iter_mut().filter(|(key, item)| !(*key == "venue" && item.is_string())) {
                 replace(item, kind_of(key).or(inherited), aliases);
             }
         }
