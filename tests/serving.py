@@ -6,7 +6,6 @@ import sys
 import time
 
 import pytest
-
 import xchg
 
 PATIENCE_S = 30

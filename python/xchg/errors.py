@@ -27,7 +27,7 @@ class SchemaError(XchgError):
 
     @property
     def plain_cause(self) -> str:
-        """The cause without the names of Rust's and Python's types."""
+        """The cause without the names of Rust's types."""
         if unknown := self.unknown:
             return f'"{unknown[0]}" is not known.{did_you_mean(*unknown)}'
         if missing := re.match(r"missing field `(.*?)`", self.cause):
@@ -39,12 +39,12 @@ class SchemaError(XchgError):
 
 
 _EXPECTED = {
-    r"expected [iu]\w{1,4}$|as an integer": "a whole number",
-    r"OverflowError": "a whole number that is not negative, and not so large",
-    r"expected a boolean|'bool'": "true or false",
-    r"expected a string|'str'": "text in quotes",
-    r"expected a sequence|'Sequence'": "a list",
-    r"expected (a map|struct)|'Mapping'": "a table",
+    r"expected u\w{1,4}$": "a whole number that is not negative, and not too large",
+    r"expected i\w{1,4}$|number out of range": "a whole number that is not too large",
+    r"expected a boolean": "true or false",
+    r"expected a string": "text in quotes",
+    r"expected a sequence": "a list",
+    r"expected (a map|struct)": "a table",
 }
 
 

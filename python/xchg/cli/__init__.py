@@ -22,6 +22,7 @@ COMMANDS = {
     "replay": "Rebuild the exchange and compare its outputs with the recorded ones.",
     "log": "Print a journal's messages.",
     "book": "Show a book as it stood.",
+    "order": "Tell one order's life.",
     "decode": "Print the messages of any log, capture or paste.",
     "import": "Turn logs and captures into a journal.",
     "check": "Find what cannot be right in a log or a journal.",

@@ -40,14 +40,18 @@ def command(
 ) -> None:
     """Print a journal's messages in order."""
     header = _core.Reader(journal).header
-    if side is Side.VENUE and not header["imported"]:
-        raise XchgError(f"{journal}: was not imported, so it holds no other venue's side.")
+    check_side(journal, header, side)
     glossary, messages = Glossary(header["config"]["venue"]), _core.Messages.of_journal(journal, side.value)
     wanted = listing.Listing(
         output_format, sessions, types, where, direction, since, until, at, no_admin, columns
     )
     wanted.select(messages, glossary)
     wanted.show(_followed(messages) if follow else batches(messages), glossary)
+
+
+def check_side(journal: Path, header: dict[str, object], side: Side) -> None:
+    if side is Side.VENUE and not header["imported"]:
+        raise XchgError(f"{journal}: was not imported, so it holds no other venue's side.")
 
 
 def _followed(messages: _core.Messages) -> Iterator[list[Message]]:

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use pyo3::prelude::*;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserializer, Serialize};
 
 pyo3::import_exception!(xchg.errors, XchgError);
 pyo3::import_exception!(xchg.errors, SchemaError);
@@ -16,7 +16,12 @@ pub fn raise(error: impl Display) -> PyErr {
 
 /// Reads plain data as `T`. What does not fit raises a `SchemaError` with its path.
 pub fn from_python<T: DeserializeOwned>(value: &Bound<PyAny>) -> PyResult<T> {
-    serde_path_to_error::deserialize(&mut pythonize::Depythonizer::from_object(value))
+    // Asked directly for a type, Python obliges: "no" is true, and a string is a list of letters.
+    read(read::<serde_json::Value, _>(&mut pythonize::Depythonizer::from_object(value))?)
+}
+
+fn read<'de, T: DeserializeOwned, D: Deserializer<'de>>(data: D) -> PyResult<T> {
+    serde_path_to_error::deserialize(data)
         .map_err(|error| SchemaError::new_err((error.path().to_string(), error.inner().to_string())))
 }
 

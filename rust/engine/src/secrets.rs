@@ -45,7 +45,17 @@ impl Passwords {
         }
         let mut masked = frame.to_vec();
         let verdict = match Message::parse(frame) {
-            Ok(message) => self.judge(&message),
+            Ok(message) => {
+                let verdict = self.judge(&message);
+                // A client that has swapped the two sends its password as its Username.
+                if let (Verdict::Refused, Some(username)) = (verdict, message.get(tag::USERNAME))
+                    && self.0.values().any(|password| password == username)
+                {
+                    places_of(&message, |tag| tag == tag::USERNAME)
+                        .for_each(|place| masked[place].fill(MASK));
+                }
+                verdict
+            }
             Err(_) => {
                 self.mask_known(&mut masked);
                 Verdict::Unchecked
@@ -113,14 +123,17 @@ fn may_hold_secret(frame: &[u8]) -> bool {
 
 fn secret_places(message: &Message) -> Vec<Range<usize>> {
     let is_logon = message.msg_type() == msg_type::LOGON;
+    places_of(message, |tag| PASSWORD_TAGS.contains(&tag) || is_logon && LOGON_SECRET_TAGS.contains(&tag))
+        .collect()
+}
+
+/// Where the values of the wanted tags lie.
+fn places_of(message: &Message, is_wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
-    let places = message.iter().filter_map(|field| {
+    message.iter().filter_map(move |field| {
         end += field.bytes.len();
-        let is_secret =
-            PASSWORD_TAGS.contains(&field.tag) || is_logon && LOGON_SECRET_TAGS.contains(&field.tag);
-        is_secret.then(|| end - 1 - field.value.len()..end - 1)
-    });
-    places.collect()
+        is_wanted(field.tag).then(|| end - 1 - field.value.len()..end - 1)
+    })
 }
 
 /// With the structure in doubt, a secret runs from its tag to the next SOH, or else to the end.

@@ -1,0 +1,39 @@
+"""`xchg order`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xchg import _core
+from xchg.cli.book import Format
+from xchg.cli.log import Side, check_side
+from xchg.cli.travel import At, event_at
+from xchg.errors import XchgError
+from xchg.printing.glossary import Glossary
+from xchg.printing.story import as_data, story_lines
+
+
+def command(
+    journal: Path,
+    name: Annotated[str, typer.Argument(metavar="ID", help="Its OrderID, or any ClOrdID that it has had.")],
+    session: Annotated[
+        str | None, typer.Option(help="Its owner, where several have used that ClOrdID.")
+    ] = None,
+    at: At = None,
+    side: Annotated[Side, typer.Option(help="In an imported journal, whose answers to show.")] = Side.XCHG,
+    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.PRETTY,
+) -> None:
+    """Tell one order's life: its messages through every replace, its place in the queue, and whom it traded with."""
+    header = _core.Reader(journal).header
+    check_side(journal, header, side)
+    stories = _core.stories(journal, name, session, side is Side.VENUE, event_at(journal, at))
+    if not stories:
+        whose, when = f" of {session}" if session else "", f" by {at}" if at else ""
+        raise XchgError(f'{journal}: no order{whose} has had the ClOrdID or OrderID "{name}"{when}.')
+    if format is Format.JSON:
+        print(*(json.dumps(as_data(story)) for story in stories), sep="\n")
+    else:
+        glossary = Glossary(header["config"]["venue"])
+        print(*("\n".join(story_lines(story, glossary)) for story in stories), sep="\n\n")

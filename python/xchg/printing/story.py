@@ -1,0 +1,78 @@
+"""One order's life, as a timeline."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from xchg.printing.glossary import Glossary
+from xchg.printing.message import Message
+from xchg.printing.state import Data, words
+from xchg.printing.text import barred, counted, iso_time, printable, shown
+
+# What a request asks for, and what a report adds to the order's state.
+_ASKED = ("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce")
+_ANSWERED = (
+    "ExecType",
+    "OrdStatus",
+    "OrderID",
+    "LastQty",
+    "LastShares",
+    "LastPx",
+    "CumQty",
+    "LeavesQty",
+    "Text",
+)
+
+
+def story_lines(story: Data, glossary: Glossary) -> Iterator[str]:
+    known = [moment["order"] for moment in story["moments"] if moment["order"]]
+    chain = " -> ".join(dict.fromkeys(order["cl_ord_id"] for order in known if order["cl_ord_id"]))
+    title = f"order {known[-1]['order_id']} ({chain})" if known else "a request that made no order"
+    yield printable(f"{story['session']}: {title}")
+    for moment in story["moments"]:
+        yield f"#{moment['event']} {iso_time(moment['time_ns'])}"
+        for said in moment["messages"]:
+            yield f"  {'>' if said['inbound'] else '<'} {_summary(said, glossary)}"
+        for fill in moment["fills"]:
+            yield printable(
+                f"    traded {fill['quantity']} at {fill['price']} with {_owner(fill['counterparty'])}"
+            )
+        if moment["order"]:
+            yield f"    {_standing(moment['order'], moment['queue'])}"
+
+
+def as_data(story: Data) -> Data:
+    """The story in values that JSON can hold."""
+
+    def plain(moment: Data) -> Data:
+        messages = [
+            {"direction": "in" if said["inbound"] else "out", "fix": barred(said["bytes"])}
+            for said in moment["messages"]
+        ]
+        return moment | {"time": iso_time(moment["time_ns"]), "messages": messages}
+
+    return story | {"moments": [plain(moment) for moment in story["moments"]]}
+
+
+def _summary(said: Data, glossary: Glossary) -> str:
+    msg_type = said["bytes"].partition(b"\x0135=")[2].partition(b"\x01")[0]
+    message = Message(said["bytes"], 0, None, None, b"", b"", msg_type, "sent", 0, 0)
+    values = {name: meaning or shown(value) for _, _, name, value, meaning, _ in glossary.describe(message)}
+    fields = (
+        f"{name}={values[name]}" for name in (_ASKED if said["inbound"] else _ANSWERED) if name in values
+    )
+    return " ".join([glossary.message_name(message), *fields])
+
+
+def _owner(order: dict[str, Any] | None) -> str:
+    return f"{order['session']}'s {order['cl_ord_id']}" if order and order["session"] else "the house"
+
+
+def _standing(order: Data, queue: Data | None) -> str:
+    average = f" at an average of {order['average_price']}" if order["filled"] != "0" else ""
+    standing = f"{words(order['status'])}, {order['filled']} of {order['quantity']} filled{average}"
+    if queue is None:
+        return standing
+    if queue["orders_ahead"] == 0:
+        return f"{standing}; first in the queue at {order['price']}"
+    ahead = f"{counted(queue['orders_ahead'], 'order')} for {queue['quantity_ahead']}"
+    return f"{standing}; in the queue at {order['price']} behind {ahead}"
