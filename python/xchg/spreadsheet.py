@@ -19,6 +19,8 @@ from xchg.textfile import read_text
 
 _SEPARATORS = ",;\t|"
 _TITLE_LINES_MAX = 50
+# Not in capitals, in which one could be a symbol.
+_TOTAL_LABELS = ("Total", "total", "Totals", "Grand Total", "Grand total", "Sum")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLANKS = " \t\n\u00a0\u202f\u200b\ufeff"
 
@@ -32,6 +34,7 @@ _DIGITS = {
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)", re.ASCII)
 _DATE_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_SERIAL_EPOCH = datetime.date(1899, 12, 30)
 _FLAGS = {
     "true": True,
     "yes": True,
@@ -71,6 +74,8 @@ class Sheet:
             for line, cells in self._records(text, self._separator, after=heading_line)
             if any(cells) and cells != headings
         ]
+        if self.rows and next(iter(self.rows[-1].cells.values()), "").rstrip(":") in _TOTAL_LABELS:
+            self.rows.pop()
 
     def error(self, line: int, cause: str) -> XchgError:
         return XchgError(f"{self.path}, line {line}: {cause}")
@@ -86,7 +91,7 @@ class Sheet:
                 # An open quote swallows every line to the end of the file.
                 if cells and cells[-1].endswith("\n") and after + reader.line_num == text.count("\n"):
                     raise self.error(line, "a quotation mark is never closed.")
-                if not (cells and cells[0].startswith("# ")):
+                if not (cells and cells[0].startswith(("# ", "```"))):
                     yield line, [_clean(cell) for cell in cells]
                 line = after + reader.line_num + 1
         except csv.Error:
@@ -201,6 +206,8 @@ class Row:
         if (cell := self.cells.get(column)) is None:
             return None
         text = _MIDNIGHT.sub("", cell)
+        if re.fullmatch(r"[0-9]{5}", text):  # A date that lost its format is a count of days.
+            return _SERIAL_EPOCH + datetime.timedelta(int(text))
         if numeric := _NUMERIC_DATE.fullmatch(text):
             day, month, year = int(numeric[1]), int(numeric[3]), int(numeric[4])
             day_first = day > 12 if max(day, month) > 12 else numeric[2] == "." or self._sheet.day_first

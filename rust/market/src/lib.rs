@@ -12,6 +12,7 @@ mod admission;
 mod auction;
 mod book;
 mod command;
+mod corrections;
 mod day;
 mod entry;
 mod event;

@@ -1,4 +1,4 @@
-//! Making trades, on the book or off it, and undoing them.
+//! Making trades, on the book or off it.
 
 use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Timestamp};
@@ -15,7 +15,7 @@ use crate::{
 /// The day's trades, whose ids are consecutive.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Tape {
-    trades: Vec<Trade>,
+    pub trades: Vec<Trade>,
     last_trade: TradeId,
     last_round: RoundId,
 }
@@ -30,7 +30,7 @@ impl Tape {
         self.trades = Vec::new();
     }
 
-    fn position(&self, id: TradeId) -> Option<usize> {
+    pub fn position(&self, id: TradeId) -> Option<usize> {
         let index = usize::try_from(id.0.checked_sub(self.trades.first()?.id.0)?).ok()?;
         (index < self.trades.len()).then_some(index)
     }
@@ -272,85 +272,5 @@ impl Market {
         let trade = self.record(instrument, (Side::Buy, buyer), seller, deal, step);
         self.end_round(instrument, round, step);
         Ok(trade.id)
-    }
-
-    /// Undoes one of today's trades. An open order gets the quantity back; a filled one ends as cancelled.
-    pub fn bust(&mut self, now: Timestamp, id: TradeId, events: &mut Vec<Event>) -> Result<(), Reject> {
-        let index = self.standing_trade(id)?;
-        let old = self.tape.trades[index].clone();
-        self.tape.trades[index].busted = true;
-        events.push(Event::TradeBusted(self.tape.trades[index].clone()));
-        self.restate_trade(&old, index, &mut Step { now, events });
-        Ok(())
-    }
-
-    /// Changes the price of one of today's trades, or lowers its quantity as a partial bust would.
-    pub fn correct(
-        &mut self,
-        now: Timestamp,
-        id: TradeId,
-        price: Option<Decimal>,
-        quantity: Option<Decimal>,
-        events: &mut Vec<Event>,
-    ) -> Result<(), Reject> {
-        let index = self.standing_trade(id)?;
-        let old = self.tape.trades[index].clone();
-        require!(
-            price.or(quantity).is_some(),
-            Reason::Terms,
-            "a correction needs a new price or a new quantity"
-        );
-        let (price, quantity) = (price.unwrap_or(old.price), quantity.unwrap_or(old.quantity));
-        self.books[old.instrument].config.check_sign("price", price)?;
-        require!(
-            quantity.is_positive() && quantity <= old.quantity,
-            Reason::Quantity,
-            "the corrected quantity of trade {id} must be above zero and at most {}",
-            old.quantity
-        );
-        let trade = Trade { price, quantity, ..old.clone() };
-        self.tape.trades[index] = trade.clone();
-        events.push(Event::TradeCorrected { trade, old_price: old.price, old_quantity: old.quantity });
-        self.restate_trade(&old, index, &mut Step { now, events });
-        Ok(())
-    }
-
-    fn standing_trade(&self, id: TradeId) -> Result<usize, Reject> {
-        let Some(index) = self.tape.position(id) else {
-            let text = match (self.trades().first(), self.trades().last()) {
-                (Some(first), Some(last)) => {
-                    format!("unknown trade {id}; today's are {} to {}", first.id, last.id)
-                }
-                _ => format!("unknown trade {id}; nothing has traded today"),
-            };
-            return Err(Reject::new(Reason::UnknownTrade, text));
-        };
-        require!(!self.tape.trades[index].busted, Reason::State, "trade {id} is already busted");
-        Ok(index)
-    }
-
-    /// Brings orders and statistics in line with a trade that has changed on the tape.
-    fn restate_trade(&mut self, old: &Trade, index: usize, step: &mut Step) {
-        let new = self.tape.trades[index].clone();
-        let book = &mut self.books[old.instrument];
-        book.statistics.recount(self.tape.trades.iter().filter(|trade| trade.instrument == old.instrument));
-        book.recent_price = book.statistics.last.or(book.reference_price);
-        for side in Side::BOTH {
-            let order = old.party(side).order.filter(|_| !old.kind.is_reported());
-            let Some(slot) = order.and_then(|id| self.orders.recall(id)) else { continue };
-            self.resize(slot, step, |order, rules| {
-                order.account(old.price, -old.quantity);
-                if !new.busted {
-                    order.account(new.price, new.quantity);
-                }
-                order.fit_display(rules);
-                if order.status == Status::Filled && order.unfilled.is_positive() {
-                    order.status = Status::Cancelled;
-                }
-            });
-            let change = if new.busted { Change::Busted } else { Change::Corrected };
-            self.report(slot, change(new.fill(side)), step);
-        }
-        self.settle(old.instrument, step);
     }
 }
