@@ -92,7 +92,9 @@ class NaiveMarket:
         return self.phase == "continuous" and not self.halted
 
     def having(self, *statuses):
-        return sorted((order for order in self.orders if order.status in statuses), key=lambda order: order.rank)
+        return sorted(
+            (order for order in self.orders if order.status in statuses), key=lambda order: order.rank
+        )
 
     def open_orders(self):
         return self.having("resting", "stop", "waiting", "suspended")
@@ -168,7 +170,9 @@ class NaiveMarket:
         self._settle()
 
     def end_day(self):
-        self.close([it for it in self.open_orders() if it.terms.time_in_force not in ("gtc", "gtd")], "expired")
+        self.close(
+            [it for it in self.open_orders() if it.terms.time_in_force not in ("gtc", "gtd")], "expired"
+        )
         self.last = None
 
     # Arrival
@@ -183,11 +187,16 @@ class NaiveMarket:
         if terms.stop is not None or terms.time_in_force in ("open", "close"):
             return
         if not self.trading:
-            if terms.immediate:
-                raise Refused
-        elif terms.kind == "market_to_limit" and self._best_unconditional(-side) is None:
-            raise Refused
-        elif terms.kind == "limit" and terms.post_only and self._reached(Order("", side, terms, price=terms.price)):
+            is_refused = terms.immediate
+        elif terms.kind == "market_to_limit":
+            is_refused = self._best_unconditional(-side) is None
+        else:
+            is_refused = (
+                terms.kind == "limit"
+                and terms.post_only
+                and self._reached(Order("", side, terms, price=terms.price))
+            )
+        if is_refused:
             raise Refused
 
     def _reached(self, order):
@@ -197,7 +206,10 @@ class NaiveMarket:
         return next((order.price for order in self.queue(side) if not order.least), None)
 
     def _is_its_auction(self, order):
-        return (order.terms.time_in_force, self.phase) in (("open", "opening_auction"), ("close", "closing_auction"))
+        return (order.terms.time_in_force, self.phase) in (
+            ("open", "opening_auction"),
+            ("close", "closing_auction"),
+        )
 
     def _rerank(self, order):
         self.ranks += 1
@@ -250,9 +262,12 @@ class NaiveMarket:
                 return
             if self.pro_rata and other.price != price:
                 price = other.price
-                sharers = [it for it in self.queue(other.side) if it.price == price and it.shown and not is_own(it)]
+                sharers = [
+                    it for it in self.queue(other.side) if it.price == price and it.shown and not is_own(it)
+                ]
                 if order.leaves < sum(it.shown for it in sharers):
-                    return self._share(order, sharers)
+                    self._share(order, sharers)
+                    return
             if not is_own(other):
                 self._trade(order, other, min(order.leaves, other.shown or other.leaves), other.price)
             elif is_trial and order.terms.self_trade != "resting":
@@ -300,7 +315,11 @@ class NaiveMarket:
         prices, self.prices_since_stops = self.prices_since_stops or [self.last], []
         if not self.trading or self.last is None:
             return []
-        due = [it for it in self.having("stop") if any(it.side * (price - it.terms.stop) >= 0 for price in prices)]
+        due = [
+            it
+            for it in self.having("stop")
+            if any(it.side * (price - it.terms.stop) >= 0 for price in prices)
+        ]
         for order in due:
             order.status, order.triggered = "arriving", True
         return due

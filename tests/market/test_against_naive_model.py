@@ -34,7 +34,9 @@ picks = st.integers(0, 11)
 @st.composite
 def plain_terms(draw):
     price = draw(st.sampled_from([10, 11, 11, 12, 12, 13, None]))
-    time_in_force = draw(st.sampled_from(["day", "day", "gtc", "gtc", "ioc", "fok"] if price else ["day", "fok"]))
+    time_in_force = draw(
+        st.sampled_from(["day", "day", "gtc", "gtc", "ioc", "fok"] if price else ["day", "fok"])
+    )
     return Terms(draw(quantities), "limit" if price else "market", price, time_in_force)
 
 
@@ -164,7 +166,9 @@ class Trading(RuleBasedStateMachine):
         # A replace without the instruction to stay suspended releases, and one that shows everything is no iceberg.
         if order.status == "suspended" or terms.quantity <= (terms.peak or 0):
             return
-        answer = self.send(order.owner, "OrderCancelReplaceRequest", order.side, terms, OrigClOrdID=ticket.cl_ord_id)
+        answer = self.send(
+            order.owner, "OrderCancelReplaceRequest", order.side, terms, OrigClOrdID=ticket.cl_ord_id
+        )
         try:
             self.model.amend(order, terms)
         except Refused:
@@ -177,7 +181,11 @@ class Trading(RuleBasedStateMachine):
     def cancel(self, index):
         ticket = self.pick(index)
         order, client = ticket.order, self.clients[ticket.order.owner]
-        fields = {"ClOrdID": next(self.cl_ord_ids), "OrigClOrdID": ticket.cl_ord_id, "Side": SIDES[order.side]}
+        fields = {
+            "ClOrdID": next(self.cl_ord_ids),
+            "OrigClOrdID": ticket.cl_ord_id,
+            "Side": SIDES[order.side],
+        }
         client.send("OrderCancelRequest", Symbol="ACME", OrderQty=order.terms.quantity, **fields)
         if order.status in CLOSED:
             client.expect("OrderCancelReject")
@@ -189,7 +197,9 @@ class Trading(RuleBasedStateMachine):
     def cancel_one_side(self, owner, side):
         client = self.clients[owner]
         client.send("OrderMassCancelRequest|530=7", ClOrdID=next(self.cl_ord_ids), Side=SIDES[side])
-        self.model.close([it for it in self.model.open_orders() if (it.owner, it.side) == (owner, side)], "cancelled")
+        self.model.close(
+            [it for it in self.model.open_orders() if (it.owner, it.side) == (owner, side)], "cancelled"
+        )
         for message in client.drain():
             if message.msg_type != "r":
                 self.note(message)
@@ -247,10 +257,14 @@ class Trading(RuleBasedStateMachine):
             order, report = ticket.order, ticket.report
             value = sum(quantity * price for quantity, price in order.fills)
             assert ticket.fills == order.fills, order
-            assert (report.decimal("CumQty"), report.decimal("LeavesQty")) == (order.filled, order.leaves), order
+            assert (report.decimal("CumQty"), report.decimal("LeavesQty")) == (order.filled, order.leaves), (
+                order
+            )
             assert report.decimal("AvgPx") == nine_places(Fraction(value, order.filled or 1)), order
             working = {"1"} if order.filled else {"0", "5"}
-            assert report["OrdStatus"] in ({ORD_STATUSES[order.status]} if order.status in ORD_STATUSES else working)
+            assert report["OrdStatus"] in (
+                {ORD_STATUSES[order.status]} if order.status in ORD_STATUSES else working
+            )
 
     @invariant()
     def the_book_is_the_models(self):
@@ -258,7 +272,9 @@ class Trading(RuleBasedStateMachine):
         ids = {id(ticket.order): ticket.order_id for ticket in self.tickets.values()}
         for side, levels in ((BUY, view["bids"]), (SELL, view["asks"])):
             queue = [order for level in levels for order in level["orders"]]
-            found = [(it["order_id"], it["price"] and Fraction(it["price"]), int(it["displayed"])) for it in queue]
+            found = [
+                (it["order_id"], it["price"] and Fraction(it["price"]), int(it["displayed"])) for it in queue
+            ]
             assert found == [(ids[id(order)], order.price, order.shown) for order in self.model.queue(side)]
 
 

@@ -23,7 +23,7 @@ def rows(tmp_path):
         "\ufeffSYMBOL , Price\r\n\r\n 007 , 1234.5 \r\n,\r\n",
         'Ticker,Price\n="007","1,234.5"',
         "```csv\nsymbol,price\n007,1234.5\nTotal,1234.5\n```\n",
-"sep=;\nsymbol;price\n007;1.234,5\n",
+        "sep=;\nsymbol;price\n007;1.234,5\n",
         "symbol;price\n'007;1\u00a0234,5 €\n",
         "Symbol\nPrices, 2 March\n\nsymbol|price||\n007|1.2345E+03||\nsymbol|price||\n",
         "symbol\tprice\n# A note\n007\t$1'234.5\n".encode("utf-16"),
@@ -40,7 +40,16 @@ def test_other_numbers_settle_what_a_comma_means(rows, other, expected):
 
 @pytest.mark.parametrize(
     "date",
-    ["2026-03-02", "20260302", "46083", "2026/3/2 00:00:00", "2.3.2026", "2-Mar-26", '"March 2, 2026"', "3/2/26\nB,3/13/26"],
+    [
+        "2026-03-02",
+        "20260302",
+        "46083",
+        "2026/3/2 00:00:00",
+        "2.3.2026",
+        "2-Mar-26",
+        '"March 2, 2026"',
+        "3/2/26\nB,3/13/26",
+    ],
 )
 def test_dates_are_read_in_the_usual_spellings(rows, date):
     assert rows(f"symbol,date\nA,{date}\n")[0].date("date") == datetime.date(2026, 3, 2)

@@ -79,6 +79,12 @@ VERBS = [
             option("time_in_force", _time_in_force),
         ],
     ),
+    Verb(
+        "trades",
+        "List today's latest trades, with their numbers.",
+        "query.trades",
+        [argument("symbol", required=False)],
+    ),
     Verb("bust", "Undo one of today's trades.", "market.bust", [argument("trade", whole_number)]),
     Verb(
         "correct",

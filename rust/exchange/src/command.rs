@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Duration};
 pub use xchg_venues::CommandError;
 
-use crate::{Book, FaultCommand, FaultStatus, Query, SessionCommand, Status};
+use crate::{Book, FaultCommand, FaultStatus, NamedTrade, Query, SessionCommand, Status};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
@@ -57,6 +57,7 @@ pub enum Outcome {
     Market(xchg_market::Outcome),
     Status(Box<Status>),
     Book(Box<Book>),
+    Trades(Vec<NamedTrade>),
     Faults(Vec<FaultStatus>),
 }
 

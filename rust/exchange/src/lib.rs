@@ -15,6 +15,7 @@ mod exchange;
 mod faults;
 mod operator;
 mod query;
+mod tape;
 
 pub use book::{Book, Level, NamedOrder};
 pub use command::{Command, CommandError, OrderAction, OrderCommand, Outcome, Reply};
@@ -23,4 +24,5 @@ pub use event::Event;
 pub use exchange::Exchange;
 pub use faults::{FaultCommand, FaultConfig, FaultStatus, SessionAction, SessionCommand};
 pub use query::{Query, Status};
+pub use tape::NamedTrade;
 pub use xchg_session::{Archive, ConnectionId, Output, Outputs, Port, SessionId, Verdict};

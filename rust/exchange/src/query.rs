@@ -15,6 +15,7 @@ const NAMES_LISTED_MAX: usize = 20;
 pub enum Query {
     Status {},
     Book { symbol: String },
+    Trades { symbol: Option<String> },
     Faults {},
 }
 
@@ -45,15 +46,22 @@ impl Exchange {
         match query {
             Query::Status {} => Ok(Outcome::Status(self.status().into())),
             Query::Faults {} => Ok(Outcome::Faults(self.faults.status())),
-            Query::Book { symbol } => match self.book(symbol.as_bytes()) {
-                Some(book) => Ok(Outcome::Book(book.into())),
-                None => {
-                    let listed =
-                        self.market.instruments().map(|id| self.market.instrument(id).symbol.to_string());
-                    Err(unknown("instrument", symbol, listed))
-                }
-            },
+            Query::Book { symbol } => {
+                let book = self.book(symbol.as_bytes()).ok_or_else(|| self.unknown_symbol(symbol))?;
+                Ok(Outcome::Book(book.into()))
+            }
+            Query::Trades { symbol } => {
+                let find = |symbol: &str| {
+                    self.market.find(symbol.as_bytes()).ok_or_else(|| self.unknown_symbol(symbol))
+                };
+                Ok(Outcome::Trades(self.trades(symbol.as_deref().map(find).transpose()?)))
+            }
         }
+    }
+
+    fn unknown_symbol(&self, symbol: &str) -> CommandError {
+        let listed = self.market.instruments().map(|id| self.market.instrument(id).symbol.to_string());
+        unknown("instrument", symbol, listed)
     }
 
     pub fn status(&self) -> Status {

@@ -4,7 +4,7 @@ use xchg_units::{Decimal, Timestamp};
 
 use crate::market::Step;
 use crate::reject::require;
-use crate::{Change, Event, Market, Reason, Reject, Side, Status, Trade, TradeId, TradeKind};
+use crate::{Change, Event, Market, Reason, Reject, Side, Status, Trade, TradeId};
 
 impl Market {
     /// Undoes one of today's trades. An open order gets the quantity back; a filled one ends as cancelled.
