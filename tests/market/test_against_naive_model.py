@@ -6,12 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import count
 
+import xchg
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from market.naive import BUY, CLOSED, PEGS, SELL, NaiveMarket, Refused, Terms
-
-import xchg
 
 VERSIONS = {"ANNA": "FIX.4.4", "BORIS": "FIX.5.0SP1", "CLARA": "FIX.4.2"}
 SIDES = {BUY: "1", SELL: "2"}

@@ -1,7 +1,6 @@
 """Instrument files and schedules, from the configuration to what the exchange does."""
 
 import pytest
-
 import xchg
 from xchg.config import loads
 

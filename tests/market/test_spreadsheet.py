@@ -1,7 +1,6 @@
 import datetime
 
 import pytest
-
 from xchg.errors import XchgError
 from xchg.spreadsheet import Sheet
 
