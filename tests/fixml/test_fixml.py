@@ -1,5 +1,6 @@
 """FIXML keeps the design rules of FIX 4.3, and loses nothing."""
 
+import os
 import re
 from xml.etree import ElementTree
 
@@ -158,7 +159,8 @@ def test_bad_xml_is_refused_with_its_line_and_cause(text, error):
 def test_decode_writes_fixml_and_reads_it_back(cli, tmp_path):
     order = sealed(f"35=D|{HEADER}11=日立|453=1|448=A|354=3|355=a|b|")
     (tmp_path / "day.log").write_bytes(order + b"\n" + sealed(f"35=0|{HEADER}", "FIX.4.2"))
-    written = cli("decode", "day.log", "--format", "fixml").stdout
+    ascii_locale = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    written = cli("decode", "day.log", "--format", "fixml", env=ascii_locale).stdout
     assert read(written) == [order, sealed(f"35=0|{HEADER}", "FIX.4.2")]
     (tmp_path / "day.xml").write_text(written, encoding="utf-16")
     assert cli("decode", "day.xml", "--format", "fixml").stdout == written

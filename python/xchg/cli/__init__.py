@@ -5,6 +5,7 @@ neither help nor a server's start pays for the others.
 """
 
 import importlib
+import io
 import keyword
 import os
 import sys
@@ -39,6 +40,9 @@ BAD_INPUT = 2
 
 def main() -> NoReturn:
     """Runs the command line and exits. Bad input ends in a sentence, never a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Messages hold text in any language, and FIXML declares UTF-8, whatever the locale is.
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
     try:
         try:
             application(sys.argv[1:2])(prog_name="xchg")
