@@ -1,6 +1,6 @@
 //! The standard values of the fields of orders and their reports.
 
-use xchg_fix::values;
+use xchg_fix::{Version, values};
 use xchg_market::{Liquidity, OrderState, Side, Status};
 
 values! {
@@ -116,6 +116,7 @@ values! {
         TooLate = b"0",
         UnknownOrder = b"1",
         ExchangeOption = b"2",
+        AlreadyPending = b"3",
         DuplicateClOrdId = b"6",
         PriceExceedsBand = b"8",
         InvalidPriceIncrement = b"18",
@@ -173,6 +174,11 @@ impl OrdStatus {
             Status::Cancelled => Self::Canceled,
             Status::Expired => Self::Expired,
         }
+    }
+
+    /// Before FIX 4.2, one status stood for a pending cancel and a pending replace.
+    pub fn in_version(self, version: Version) -> Self {
+        if self == Self::PendingReplace && version < Version::Fix42 { Self::PendingCancel } else { self }
     }
 }
 

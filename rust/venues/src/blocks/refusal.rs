@@ -24,6 +24,8 @@ pub enum Cause {
     Party,
     /// The request is somebody else's to make.
     Unauthorised,
+    /// An earlier cancel or replace of the order has yet to be answered.
+    AlreadyPending,
     /// A script's choice of reason code.
     Scripted(Option<u32>),
 }
@@ -80,6 +82,7 @@ impl Cause {
     pub fn cxl_rej_reason(self) -> CxlRejReason {
         match self {
             Self::DuplicateClOrdId => CxlRejReason::DuplicateClOrdId,
+            Self::AlreadyPending => CxlRejReason::AlreadyPending,
             Self::Market(Reason::TooLate(_)) => CxlRejReason::TooLate,
             Self::Market(Reason::UnknownOrder) => CxlRejReason::UnknownOrder,
             Self::Market(Reason::Closed | Reason::Halted | Reason::WrongPhase) => {

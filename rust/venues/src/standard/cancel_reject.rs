@@ -10,10 +10,20 @@ use crate::blocks::codes::{CxlRejReason, CxlRejResponseTo, NO_ORDER_ID, OrdStatu
 use crate::blocks::refusal::{Cause, Refusal};
 
 impl OrderEntry {
-    pub fn reject_change(&self, context: &mut Context, session: SessionId, request: &Message, why: &Refusal) {
+    pub fn reject_change(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        why: &Refusal,
+    ) {
+        self.end_pending(context.market, session, request);
         let order = self.orders.named(context.market, session, request, tag::ORIG_CL_ORD_ID).ok();
         let record = order.as_ref().and_then(|order| self.orders.get(order));
         let latest_id = record.map_or(NO_ORDER_ID.as_bytes(), |record| self.orders.cl_ord_id(record));
+        let pending = order.as_ref().filter(|it| it.status.is_open()).and_then(|it| self.pending_status(it));
+        let status = pending.or(order.as_ref().map(OrdStatus::of)).unwrap_or(OrdStatus::Rejected);
+        let status = status.in_version(context.version(session));
         let response_to = match request.msg_type() {
             msg_type::ORDER_CANCEL_REQUEST => CxlRejResponseTo::Cancel,
             _ => CxlRejResponseTo::Replace,
@@ -28,7 +38,7 @@ impl OrderEntry {
                 };
                 body.field(tag::CL_ORD_ID, cl_ord_id(request))
                     .field(tag::ORIG_CL_ORD_ID, request.get(tag::ORIG_CL_ORD_ID).unwrap_or(latest_id))
-                    .field(tag::ORD_STATUS, order.as_ref().map_or(OrdStatus::Rejected, OrdStatus::of))
+                    .field(tag::ORD_STATUS, status)
                     .optional(tag::ACCOUNT, request.get(tag::ACCOUNT))
                     .time(tag::TRANSACT_TIME, context.now)
                     .field(tag::CXL_REJ_RESPONSE_TO, response_to);

@@ -9,6 +9,7 @@ mod mass;
 mod news;
 mod order_entry;
 mod order_events;
+mod pending;
 mod reply;
 mod report;
 mod securities;

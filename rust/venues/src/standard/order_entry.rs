@@ -1,7 +1,9 @@
 //! From a request about one order to a command for the market.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, Version, msg_type, quoted, tag};
+use xchg_fix::{Fields, Message, Version, quoted, tag};
 use xchg_market::{
     CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status,
 };
@@ -9,7 +11,8 @@ use xchg_session::{Route, SessionId, Sessions};
 use xchg_units::{Set, Text};
 
 use super::captures::Criteria;
-use super::report::{Execution, Report, StatusRequest};
+use super::pending::Pending;
+use super::report::StatusRequest;
 use super::{PROFILE, echoed};
 use crate::blocks::codes::OrderSide;
 use crate::blocks::drop_copy::DropCopies;
@@ -49,6 +52,7 @@ pub struct OrderEntry {
     pub drop_copies: DropCopies,
     /// Trade capture subscriptions, by the session that reads them.
     pub captures: Subscriptions<SessionId, Criteria>,
+    pub pending: BTreeMap<OrderId, Pending>,
     settings: EntrySettings,
     /// The ClOrdIDs of today's rejected orders.
     pub rejected: Set<(SessionId, Text)>,
@@ -66,6 +70,7 @@ impl OrderEntry {
             exec_ids: ExecIds::default(),
             drop_copies: DropCopies::new(&config.drop_copy),
             captures: Subscriptions::default(),
+            pending: BTreeMap::new(),
             settings: EntrySettings::new(&config.order_entry)?,
             rejected: Set::default(),
             answering: None,
@@ -94,6 +99,7 @@ impl OrderEntry {
     }
 
     pub fn cancel(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        self.end_pending(context.market, session, request);
         if let Err(refusal) = self.try_cancel(context, session, request)
             && !self.answer_repeat(context, session, request, &refusal)
         {
@@ -102,6 +108,7 @@ impl OrderEntry {
     }
 
     pub fn replace(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+        self.end_pending(context.market, session, request);
         if let Err(refusal) = self.try_replace(context, session, request)
             && !self.answer_repeat(context, session, request, &refusal)
         {
@@ -116,33 +123,17 @@ impl OrderEntry {
         }
     }
 
-    pub fn report_pending(&mut self, context: &mut Context, session: SessionId, request: &Message) {
-        let execution = match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => return self.report_pending_new(context, session, request),
-            msg_type::ORDER_CANCEL_REQUEST => Execution::PendingCancel,
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST => Execution::PendingReplace,
-            _ => return,
-        };
-        // A request that is bound to be rejected is never pending.
-        let Ok(order) = self.order_to_change(context.market, session, request) else { return };
-        let exec_id = self.exec_ids.take();
-        let Some(report) = self.report(context, &order, execution, exec_id) else { return };
-        let (cl_ord_id, orig_cl_ord_id) = (cl_ord_id(request), Some(report.cl_ord_id));
-        Report { cl_ord_id, orig_cl_ord_id, ..report }.send(context);
-    }
-
     pub fn on_logout(&mut self, context: &mut Context, session: SessionId) {
         self.captures.remove_session(session);
-        for id in context.market.select(&Selection::owned_by(participant_of(session))) {
-            let record = context.market.order(id).and_then(|order| self.orders.get(&order));
-            let Context { market, now, events, .. } = context;
-            // The market refuses only an order that is already out of harm's way.
-            let _ = match record.map(|record| record.details.on_disconnect) {
-                Some(OnDisconnect::Cancel) => market.cancel(*now, id, CancelReason::Disconnected, events),
-                Some(OnDisconnect::Suspend) => market.suspend(*now, id, events),
-                Some(OnDisconnect::Keep) | None => Ok(()),
-            };
-        }
+        let Context { market, now, events, .. } = context;
+        let open = market.select(&Selection::owned_by(participant_of(session)));
+        let marked = |fate| -> Vec<OrderId> {
+            let fate_of = |id| Some(self.orders.get(&market.order(id)?)?.details.on_disconnect);
+            open.iter().copied().filter(|&id| fate_of(id) == Some(fate)).collect()
+        };
+        let (to_cancel, to_suspend) = (marked(OnDisconnect::Cancel), marked(OnDisconnect::Suspend));
+        market.cancel_each(*now, &to_cancel, CancelReason::Disconnected, events);
+        market.suspend_each(*now, &to_suspend, events);
     }
 
     /// Closed orders are forgotten only now, since the market may be ahead of the events being reported.
@@ -150,6 +141,7 @@ impl OrderEntry {
         if std::mem::take(&mut self.day_has_ended) {
             self.orders.forget_closed(market);
             self.rejected.clear();
+            self.pending.retain(|&order, _| market.order(order).is_some());
             self.echoes.retain(self.orders.details_mut().flat_map(|it| [&mut it.echo, &mut it.route]));
         }
     }
@@ -214,7 +206,7 @@ impl OrderEntry {
     }
 
     /// The open order that a cancel or a replace names, if all that it says of the order is true.
-    fn order_to_change(
+    pub fn order_to_change(
         &self,
         market: &Market,
         session: SessionId,
@@ -234,6 +226,7 @@ impl OrderEntry {
                 format!("Too late: the order is {fate}"),
             ));
         }
+        self.check_not_pending(&order)?;
         self.orders.check_names(market, &order, request)?;
         if request.has(tag::SIDE) && terms::side(request).ok().map(OrderSide::in_market) != Some(order.side) {
             return Err(Refusal::new(Cause::Mismatch, "Side (54) must be the order's own: it cannot change"));

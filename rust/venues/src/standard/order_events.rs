@@ -54,6 +54,10 @@ impl OrderEntry {
             time: context.now,
             cl_ord_id: self.orders.cl_ord_id(record),
             orig_cl_ord_id: None,
+            // Even the trade that fills an order leaves the request pending, until it is rejected as too late.
+            pending: self
+                .pending_status(order)
+                .filter(|_| order.status.is_open() || execution.fill().is_some()),
             side: details.side,
             echoed: Echoed { fields: self.echoes.get(details.echo), version: details.version },
             route: self.echoes.get(details.route),

@@ -105,24 +105,27 @@ impl<'a> Execution<'a> {
     }
 }
 
-/// Writes ExecTransType, ExecType and OrdStatus, given the last two as the newest FIX would have them.
+/// Writes ExecTransType, ExecType and OrdStatus, given what the newest FIX would say.
 #[inline]
-pub fn write_state(body: &mut Writer, version: Version, exec_type: ExecType, status: OrdStatus) {
-    let (exec_type, status) = match exec_type {
-        ExecType::PendingReplace if version < Version::Fix42 => {
-            (ExecType::PendingCancel, OrdStatus::PendingCancel)
-        }
-        ExecType::Triggered | ExecType::Restated if version < Version::Fix42 => {
-            (ExecType::OrderStatus, status)
-        }
-        ExecType::Triggered if version < Version::Fix50 => (ExecType::Restated, status),
-        _ => (exec_type, status),
+pub fn write_state(
+    body: &mut Writer,
+    version: Version,
+    exec_type: ExecType,
+    status: OrdStatus,
+    pending: Option<OrdStatus>,
+) {
+    let fill = if status == OrdStatus::Filled { ExecType::Fill } else { ExecType::PartialFill };
+    let status = pending.unwrap_or(status).in_version(version);
+    let exec_type = match exec_type {
+        ExecType::PendingReplace if version < Version::Fix42 => ExecType::PendingCancel,
+        ExecType::Triggered | ExecType::Restated if version < Version::Fix42 => ExecType::OrderStatus,
+        ExecType::Triggered if version < Version::Fix50 => ExecType::Restated,
+        _ => exec_type,
     };
     if version >= Version::Fix43 {
         body.field(tag::EXEC_TYPE, exec_type).field(tag::ORD_STATUS, status);
         return;
     }
-    let fill = if status == OrdStatus::Filled { ExecType::Fill } else { ExecType::PartialFill };
     let (transaction, old_exec_type) = match exec_type {
         ExecType::Trade => (ExecTransType::New, fill.as_bytes()),
         ExecType::TradeCancel => (ExecTransType::Cancel, fill.as_bytes()),
@@ -148,6 +151,7 @@ pub struct Report<'a> {
     pub time: Timestamp,
     pub cl_ord_id: &'a [u8],
     pub orig_cl_ord_id: Option<&'a [u8]>,
+    pub pending: Option<OrdStatus>,
     pub side: OrderSide,
     pub echoed: Echoed<'a>,
     /// The header fields that take the report back through a hub.
@@ -182,7 +186,7 @@ impl Report<'_> {
             .optional(tag::ORIG_CL_ORD_ID, self.orig_cl_ord_id.filter(|_| since_fix41))
             .field(tag::EXEC_ID, self.exec_id)
             .optional(tag::EXEC_REF_ID, execution.refers_to());
-        write_state(body, version, execution.exec_type(), self.status());
+        write_state(body, version, execution.exec_type(), OrdStatus::of(order), self.pending);
         body.field(tag::SYMBOL, symbol)
             .field(tag::SIDE, self.side)
             .field(tag::ORDER_QTY, order.terms.quantity)
@@ -229,14 +233,6 @@ impl Report<'_> {
         body.optional(tag::PEGGED_PRICE, self.order.working_price.filter(|_| is_pegged))
             .optional(tag::WORKING_INDICATOR, self.is_working())
             .optional(tag::TEXT, self.execution.text());
-    }
-
-    fn status(&self) -> OrdStatus {
-        match self.execution {
-            Execution::PendingCancel => OrdStatus::PendingCancel,
-            Execution::PendingReplace => OrdStatus::PendingReplace,
-            _ => OrdStatus::of(self.order),
-        }
     }
 
     /// Said only of an order that waits outside the book, or has just stopped waiting.

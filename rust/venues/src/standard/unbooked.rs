@@ -106,7 +106,7 @@ impl<'a> Unbooked<'a> {
             body.field(tag::ORDER_ID, NO_ORDER_ID)
                 .optional(tag::CL_ORD_ID, request.get(tag::CL_ORD_ID))
                 .field(tag::EXEC_ID, self.exec_id);
-            write_state(body.writer, version, self.exec_type, self.status);
+            write_state(body.writer, version, self.exec_type, self.status, None);
             more(body);
             body.field(tag::SYMBOL, request.get(tag::SYMBOL).unwrap_or(NO_SYMBOL))
                 .field(tag::SIDE, request.get(tag::SIDE).unwrap_or(UNDISCLOSED))
