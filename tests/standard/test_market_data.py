@@ -18,6 +18,7 @@ KINDS = [
     "40=2|44={price}|1138=4|1083=1",
     "40=2|44={price}|111=0",
     "40=2|44={price}|18=G",
+    "40=2|44={price}|110=2",
     "40=2|44={price}|18=S",
     "40=2|44={price}|2964=4",
     "40=4|44={price}|99={price}",
@@ -52,6 +53,8 @@ class Subscriber:
         assert len(places) == (action != "0"), "an entry is added once, and changed only while it is there"
         if places:
             del side[place := places[0]]
+        elif position:
+            place = int(position) - 1
         else:
             sign = -1 if entry[269] == "0" else 1
             place = sum(sign * it[0] <= sign * price for it in side)

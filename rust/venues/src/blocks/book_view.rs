@@ -41,7 +41,8 @@ pub struct Delta {
     pub action: Action,
     pub side: Side,
     pub entry: BookEntry,
-    /// The entry's place on its side, from 1, once the earlier deltas are applied. Only in a view with a depth.
+    /// The entry's place on its side, from 1, once the earlier deltas are applied. A view of the whole book
+    /// gives it only for an order that may not belong at the back of its level.
     pub position: Option<usize>,
 }
 
@@ -57,8 +58,12 @@ impl BookEntry {
         Self { price, quantity, orders: 1, order: Some((rank, order)) }
     }
 
+    fn rank(&self) -> Option<Rank> {
+        self.order.map(|(rank, _)| rank)
+    }
+
     fn priority(&self, side: Side) -> Priority {
-        (if side == Side::Buy { -self.price } else { self.price }, self.order.map(|(rank, _)| rank))
+        (if side == Side::Buy { -self.price } else { self.price }, self.rank())
     }
 }
 
@@ -115,13 +120,16 @@ pub struct BookView {
     pub shape: Shape,
     /// Empty unless the view has a depth.
     shown: Vec<BookEntry>,
+    /// The highest rank that a view of every order has shown.
+    newest: Option<Rank>,
 }
 
 impl BookView {
     /// A view for a subscriber who is given the side as it now stands.
     pub fn new(market: &Market, instrument: InstrumentId, side: Side, shape: Shape) -> Self {
-        let shown = if shape.depth.is_some() { shape.entries(market, instrument, side) } else { Vec::new() };
-        Self { side, shape, shown }
+        let entries = shape.entries(market, instrument, side);
+        let newest = entries.iter().filter_map(BookEntry::rank).max();
+        Self { side, shape, shown: if shape.depth.is_some() { entries } else { Vec::new() }, newest }
     }
 
     /// Appends what the subscriber must be told of `changes`. The market must be at rest.
@@ -138,7 +146,10 @@ impl BookView {
         let start = out.len();
         match self.shape.depth {
             Some(_) => self.compare(self.shape.entries(market, instrument, self.side), out),
-            None => out.extend(changes.of(self.side, self.shape.by_order).filter_map(|it| self.delta(it))),
+            None => {
+                out.extend(changes.of(self.side, self.shape.by_order).filter_map(|it| self.delta(it)));
+                self.place_latecomers(market, instrument, &mut out[start..]);
+            }
         }
         out[start..].sort_by_key(|delta| delta.action != Action::Delete);
     }
@@ -151,6 +162,20 @@ impl BookView {
             (true, false) => Action::Delete,
         };
         Some(Delta { action, side: self.side, entry: touched.entry, position: None })
+    }
+
+    /// An order that sheds a condition on its quantity appears with the rank that it had while it was not shown.
+    /// That is rare enough to be worth a walk along the side.
+    fn place_latecomers(&mut self, market: &Market, instrument: InstrumentId, deltas: &mut [Delta]) {
+        let newest = self.newest;
+        for delta in deltas.iter_mut().filter(|delta| delta.action == Action::New) {
+            let rank = delta.entry.rank();
+            if rank < newest {
+                let mut orders = market.displayed_orders(instrument, self.side);
+                delta.position = orders.position(|it| Some(it.rank) == rank).map(|index| index + 1);
+            }
+            self.newest = self.newest.max(rank);
+        }
     }
 
     /// Merges two lists that are both in order of priority.
