@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import xchg
+
 from logs.writing import Talk
 
 SECRETS = ["BIGBANK", "VENUE", "ACME", "pension-7", "jsmith", "call me", "Acme Corporation", "abc"]
