@@ -4,7 +4,7 @@ use xchg_units::{Decimal, Timestamp};
 
 use crate::market::Step;
 use crate::reject::require;
-use crate::{Change, Event, Market, Reason, Reject, Side, Status, Trade, TradeId};
+use crate::{AfterTradeChange, Change, Event, Market, Reason, Reject, Side, Status, Trade, TradeId};
 
 impl Market {
     /// Undoes one of today's trades. An open order gets the quantity back; a filled one ends as cancelled.
@@ -68,8 +68,10 @@ impl Market {
         let book = &mut self.books[old.instrument];
         book.statistics.recount(self.tape.trades.iter().filter(|trade| trade.instrument == old.instrument));
         book.recent_price = book.statistics.last.or(book.reference_price);
+        let restates_orders =
+            !old.kind.is_reported() && self.rules.after_trade_change == AfterTradeChange::RestateOrders;
         for side in Side::BOTH {
-            let order = old.party(side).order.filter(|_| !old.kind.is_reported());
+            let order = old.party(side).order.filter(|_| restates_orders);
             let Some(slot) = order.and_then(|id| self.orders.recall(id)) else { continue };
             self.resize(slot, step, |order, rules| {
                 order.account(old.price, -old.quantity);

@@ -47,7 +47,7 @@ pub use instrument::{Allocation, InstrumentConfig, StartingOrder, TickBand};
 pub use market::Market;
 pub use phase::Phase;
 pub use reject::{DefinitionError, Reason, Reject};
-pub use rules::{AmendToFilled, DuringHalt, Rules};
+pub use rules::{AfterTradeChange, AmendToFilled, DuringHalt, Rules};
 pub use schedule::{Schedule, ScheduledPhase, TimeOfDay, Weekday};
 pub use statistics::Statistics;
 pub use terms::{

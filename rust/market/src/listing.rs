@@ -115,6 +115,11 @@ impl Market {
         self.books.lists_on_first_use
     }
 
+    /// False for one that has been delisted, and for a number that no instrument has.
+    pub fn is_listed(&self, id: InstrumentId) -> bool {
+        self.books.books.get_index(id.index()).is_some_and(|(_, book)| book.is_listed)
+    }
+
     /// In the order of listing.
     pub fn instruments(&self) -> impl Iterator<Item = InstrumentId> {
         self.books.ids().filter(|&id| self.books[id].is_listed)

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 pub struct Rules {
     pub amend_to_filled: AmendToFilled,
     pub during_halt: DuringHalt,
+    pub after_trade_change: AfterTradeChange,
     /// Whether the book shows an order whose quantity conditions let others trade past it. If it does, the
     /// visible book can be crossed.
     pub show_conditional_orders: bool,
@@ -15,6 +16,7 @@ impl Rules {
     pub const STANDARD: Rules = Rules {
         amend_to_filled: AmendToFilled::Reject,
         during_halt: DuringHalt::ReduceOnly,
+        after_trade_change: AfterTradeChange::RestateOrders,
         show_conditional_orders: false,
     };
 }
@@ -33,4 +35,12 @@ pub enum DuringHalt {
     ReduceOnly,
     /// Takes orders as an auction does, and uncrosses them when trading resumes.
     Collect,
+}
+
+/// What a bust or a correction does to the orders that made the trade.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum AfterTradeChange {
+    /// Their filled quantities follow the trade, and an open one can trade the difference again.
+    RestateOrders,
+    LeaveOrders,
 }

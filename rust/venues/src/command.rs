@@ -3,11 +3,14 @@
 use serde::{Deserialize, Serialize};
 use xchg_units::Decimal;
 
+use crate::genium::GeniumCommand;
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Command {
     News(News),
     ControlTrade(ControlTrade),
+    Genium(GeniumCommand),
 }
 
 impl Command {
@@ -15,6 +18,7 @@ impl Command {
         let venues = match self {
             Self::News(_) => "venues that have a News message",
             Self::ControlTrade(_) => "the venues xstream and xstream-2.0",
+            Self::Genium(_) => "the venue genium",
         };
         CommandError(format!("that command is only for {venues}"))
     }

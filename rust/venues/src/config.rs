@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use xchg_market::SelfTrade;
 use xchg_session::Sessions;
 
+use crate::genium::GeniumConfig;
 use crate::xstream::XstreamConfig;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -12,6 +13,7 @@ pub struct Config {
     pub order_entry: Vec<OrderEntryConfig>,
     pub drop_copy: Vec<DropCopyConfig>,
     pub xstream: XstreamConfig,
+    pub genium: GeniumConfig,
 }
 
 /// `[[order_entry]]`: how one session's orders are treated.

@@ -12,6 +12,7 @@ pub mod blocks;
 mod command;
 mod config;
 mod context;
+mod genium;
 mod outbox;
 mod registry;
 mod standard;

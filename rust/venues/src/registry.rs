@@ -130,4 +130,5 @@ venues! {
     Standard(crate::standard::Standard) = "standard", crate::standard::PROFILE, crate::standard::Standard::new;
     Xstream(crate::xstream::Xstream) = "xstream", crate::xstream::PROFILE, crate::xstream::Xstream::new;
     Xstream20(crate::xstream::Xstream) = "xstream-2.0", crate::xstream::PROFILE_2_0, crate::xstream::Xstream::new_2_0;
+    Genium(crate::genium::Genium) = "genium", crate::genium::PROFILE, crate::genium::Genium::new;
 }

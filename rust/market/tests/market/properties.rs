@@ -116,6 +116,7 @@ impl Dice {
             amend_to_filled: self.pick(&[AmendToFilled::Reject, AmendToFilled::Close]),
             during_halt: self.pick(&[DuringHalt::ReduceOnly, DuringHalt::Collect]),
             show_conditional_orders: self.one_in(2),
+            ..Rules::STANDARD
         };
         let config = InstrumentConfig {
             tick: Some(number(1)),

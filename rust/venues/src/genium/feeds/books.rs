@@ -1,0 +1,137 @@
+//! The order-depth and price-depth views of a book, as incremental refreshes.
+
+use xchg_fix::Writer;
+use xchg_market::{InstrumentId, Market, OrderId, Side};
+use xchg_units::Timestamp;
+
+use super::ladder::{Ladder, Step};
+use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feed, UpdateAction, write_entry_time, write_head};
+use crate::Context;
+use crate::blocks::book_view::{Action, Changes, Shape};
+use crate::genium::Genium;
+use crate::genium::config::{BookType, Content};
+use crate::genium::dictionary::{msg_type, tag};
+use crate::genium::parties::{PARTIES, Party, PartyRole};
+use crate::genium::securities::number_of;
+use crate::genium::segments::segment_of;
+use crate::genium::states::is_call_auction;
+
+impl Feed {
+    /// What its reader must be told to hold the book as it is now, or to hold none of it.
+    fn steps(
+        &mut self,
+        market: &Market,
+        instrument: InstrumentId,
+        changes: &Changes,
+        is_shown: bool,
+    ) -> Vec<Step> {
+        let mut steps = Vec::new();
+        match (self.books.get_mut(&instrument), is_shown) {
+            (Some(sides), true) => {
+                sides.iter_mut().for_each(|side| side.update(market, instrument, changes, &mut steps))
+            }
+            (Some(_), false) => self
+                .books
+                .swap_remove(&instrument)
+                .into_iter()
+                .flatten()
+                .for_each(|side| side.close(&mut steps)),
+            (None, true) => {
+                let shape =
+                    Shape { by_order: self.config.book == BookType::OrderDepth, depth: self.config.depth };
+                let sides = Side::BOTH.map(|side| Ladder::open(market, instrument, side, shape, &mut steps));
+                self.books.insert(instrument, sides);
+            }
+            (None, false) => {}
+        }
+        steps
+    }
+}
+
+impl Genium {
+    pub(in crate::genium) fn publish_books(&mut self, context: &mut Context) {
+        if self.feeds.touched.is_empty() {
+            return;
+        }
+        let market = &*context.market;
+        for (instrument, changes) in std::mem::take(&mut self.feeds.touched) {
+            let segment = segment_of(market, instrument);
+            let is_hidden =
+                self.segments.rules(segment).hidden_auctions && is_call_auction(market, instrument);
+            for index in 0..self.feeds.feeds.len() {
+                let feed = &mut self.feeds.feeds[index];
+                let Some(session) = feed.session else { continue };
+                let is_shown = feed.config.carries(Content::Books, Some(segment)) && !is_hidden;
+                let steps = feed.steps(market, instrument, &changes, is_shown);
+                let config = &self.feeds.feeds[index].config;
+                for steps in steps.chunks(ENTRIES_PER_MESSAGE_MAX) {
+                    context.outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
+                        write_head(
+                            writer.field(tag::MD_BOOK_TYPE, config.book_type()),
+                            market,
+                            context.now,
+                            config,
+                        );
+                        writer.field(tag::NO_MD_ENTRIES, steps.len());
+                        for (index, step) in steps.iter().enumerate() {
+                            writer.field(tag::MD_UPDATE_ACTION, UpdateAction::from(step.action));
+                            writer.optional(tag::MARKET_DEPTH, (index == 0).then(|| config.market_depth()));
+                            self.write_step(writer, market, instrument, step, context.now);
+                        }
+                    });
+                }
+            }
+        }
+    }
+
+    fn write_step(
+        &self,
+        writer: &mut Writer,
+        market: &Market,
+        instrument: InstrumentId,
+        step: &Step,
+        now: Timestamp,
+    ) {
+        let (entry_type, letter) =
+            if step.side == Side::Buy { (EntryType::Bid, 'B') } else { (EntryType::Offer, 'S') };
+        writer.field(tag::MD_ENTRY_TYPE, entry_type);
+        match step.rank {
+            Some(rank) => writer.field(tag::MD_ENTRY_ID, rank.0),
+            None => writer
+                .field(tag::MD_ENTRY_ID, format_args!("{}{letter}{}", number_of(instrument), step.price)),
+        };
+        self.write_priced(writer, market, instrument, step.price);
+        writer.optional(tag::MD_ENTRY_SIZE, step.entry.map(|entry| entry.quantity));
+        write_entry_time(writer, now);
+        writer
+            .optional(tag::SECONDARY_ORDER_ID, step.rank.map(|rank| rank.0))
+            .optional(
+                tag::NUMBER_OF_ORDERS,
+                step.entry.filter(|_| step.rank.is_none()).map(|entry| entry.orders),
+            )
+            .optional(tag::MD_ENTRY_POSITION_NO, step.rank.map(|_| step.position))
+            .field(tag::MD_PRICE_LEVEL, step.level);
+        let firm = step.entry.and_then(|entry| self.disclosed_firm(market, entry.order?.1));
+        PARTIES.write(writer, firm.map(|firm| Party::firm(firm, PartyRole::ExecutingFirm)).into_iter());
+    }
+
+    /// PreTradeAnonymity overrides the segment's rule, either way (section 5.2.2.9).
+    fn disclosed_firm(&self, market: &Market, order: OrderId) -> Option<&[u8]> {
+        let order = market.order(order)?;
+        let details = self.orders.records.get(&order).map(|record| &record.details);
+        let by_default = self.segments.rules_of(market, order.instrument).anonymous;
+        let firm = details
+            .map_or(self.config.market_id.as_bytes(), |details| self.echoes.get(details.ownership.firm));
+        (!details.and_then(|details| details.anonymous).unwrap_or(by_default)).then_some(firm)
+    }
+}
+
+impl From<Action> for UpdateAction {
+    fn from(action: Action) -> Self {
+        match action {
+            Action::New => Self::New,
+            Action::Change => Self::Change,
+            Action::Delete => Self::Delete,
+        }
+    }
+}

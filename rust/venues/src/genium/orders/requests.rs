@@ -1,0 +1,258 @@
+//! New orders, replacements and cancels.
+
+use xchg_fix::{Fields, FromFix, Message, quoted};
+use xchg_market::{CancelReason, NewOrder, OrderId, OrderState, Reason, Side, Status, Terms};
+use xchg_session::SessionId;
+use xchg_units::Text;
+
+use super::terms::{self, Asked};
+use super::{Details, Request};
+use crate::blocks::codes::OrderSide;
+use crate::blocks::refusal::Cause;
+use crate::blocks::terms::supported;
+use crate::genium::dictionary::tag;
+use crate::genium::ownership::Ownership;
+use crate::genium::parties::{Actor, PARTIES};
+use crate::genium::rejection::{Fault, Rejection};
+use crate::genium::{Genium, allocations};
+use crate::{Context, participant_of, session_of};
+
+impl Genium {
+    pub(in crate::genium) fn new_order(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Rejection> {
+        let actor = self.authorise(context, session, request, PARTIES)?;
+        let instrument = self.securities.find_or_list(context, request)?;
+        let key =
+            match self.orders.claim(context.market, session, instrument, request.required(tag::CL_ORD_ID)?) {
+                Ok(key) => key,
+                Err(order) if request.flag(tag::POSS_RESEND) => {
+                    self.report_status(context, order);
+                    return Ok(());
+                }
+                Err(_) => return Err(duplicate(request)),
+            };
+        let (terms, asked) = self.read_order(context, session, instrument, request)?;
+        let counter_order = terms.instructions().counter_order;
+        let order = NewOrder {
+            suspended: asked.suspend,
+            token: self.orders.records.next_token(),
+            ..NewOrder::new(participant_of(session), instrument, side(request)?, terms)
+        };
+        let id = context.market.submit(context.now, order, context.events).map_err(|reject| {
+            if reject.reason == Reason::CounterOrderGone
+                && counter_order.is_some_and(|rank| self.orders.has_moved(context.market, rank))
+            {
+                return Rejection::because(
+                    Reason::CounterOrderPrice,
+                    "The order has been amended, and has a new SecondaryOrderID",
+                );
+            }
+            self.explain(context, reject)
+        })?;
+        let details = self.details(&actor, &asked, request);
+        self.orders.records.insert(session, &key, id, details);
+        Ok(())
+    }
+
+    pub(in crate::genium) fn replace_order(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Rejection> {
+        let actor = self.authorise(context, session, request, PARTIES)?;
+        let order = self.target(context, session, &actor, request)?;
+        let key = self.claim_for_update(context, session, &order, request)?;
+        let (terms, asked) = self.read_order(context, session, order.instrument, request)?;
+        self.amend(context, &order, terms, asked.suspend).map_err(|reject| self.explain(context, reject))?;
+        if context.market.order(order.id).is_some_and(|amended| amended.rank != order.rank) {
+            self.orders.note_reranking(order.id, order.rank);
+        }
+        let mut details = self.details(&actor, &asked, request);
+        if let Some(record) = self.orders.records.get_mut(&order) {
+            if record.session != session {
+                details.ownership.route = record.details.ownership.route;
+            }
+            record.details = details;
+        }
+        self.accept_update(session, &order, &key, request);
+        Ok(())
+    }
+
+    pub(in crate::genium) fn cancel_order(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Rejection> {
+        let actor = self.authorise(context, session, request, PARTIES)?;
+        let order = self.target(context, session, &actor, request)?;
+        let key = self.claim_for_update(context, session, &order, request)?;
+        context.market.cancel(context.now, order.id, CancelReason::Requested, context.events)?;
+        self.accept_update(session, &order, &key, request);
+        Ok(())
+    }
+
+    /// The active order that a cancel or a replace names, whoever owns it. The OrderID takes precedence.
+    pub(super) fn named_order(
+        &mut self,
+        context: &Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<OrderState, Rejection> {
+        let market = &*context.market;
+        let (order, name) = if let Some(id) = request.get(tag::ORDER_ID) {
+            (u64::from_fix(id).and_then(|id| market.order(OrderId(id))), id)
+        } else {
+            let id = Rejection::require(request, tag::ORIG_CL_ORD_ID, "when there is no OrderID")?;
+            let book = match self.securities.find(market, request) {
+                Err(rejection) if rejection.is_from_gateway() => return Err(rejection),
+                book => book.ok(),
+            };
+            (book.and_then(|book| self.orders.active(market, session, book, id)), id)
+        };
+        let unknown = || {
+            Rejection::because(Reason::UnknownOrder, format!("No active order {} in this book", quoted(name)))
+        };
+        order.filter(|order| order.status.is_open()).ok_or_else(unknown)
+    }
+
+    /// A firm manages its orders from any of its sessions.
+    pub(in crate::genium) fn may_manage(
+        &self,
+        session: SessionId,
+        actor: &Actor,
+        order: &OrderState,
+    ) -> bool {
+        self.orders.records.get(order).is_some_and(|record| {
+            self.is_own(session, actor, Some(record.session), &record.details.ownership)
+        })
+    }
+
+    fn target(
+        &mut self,
+        context: &Context,
+        session: SessionId,
+        actor: &Actor,
+        request: &Message,
+    ) -> Result<OrderState, Rejection> {
+        let order = self.named_order(context, session, request)?;
+        let Some(record) =
+            self.orders.records.get(&order).filter(|_| self.may_manage(session, actor, &order))
+        else {
+            return Err(Rejection::new(
+                Fault::NotAuthorised,
+                format!("The order does not belong to {}", actor.firm),
+            ));
+        };
+        let latest = self.orders.cl_ord_id(record);
+        let fault =
+            if record.session == session && request.get(tag::ORIG_CL_ORD_ID).is_some_and(|id| id != latest) {
+                format!("OrigClOrdID (41) is not the order's latest ClOrdID, which is {}", quoted(latest))
+            } else if self.securities.find(context.market, request)? != order.instrument {
+                "The order is in another order book".to_owned()
+            } else if side(request)? != order.side {
+                "Side (54) is not that of the order".to_owned()
+            } else {
+                return Ok(order);
+            };
+        Err(Rejection::new(Fault::Engine(Cause::Mismatch), fault))
+    }
+
+    fn read_order(
+        &self,
+        context: &Context,
+        session: SessionId,
+        instrument: xchg_market::InstrumentId,
+        request: &Message,
+    ) -> Result<(Terms, Asked), Rejection> {
+        let asked = Asked::read(request)?;
+        let mut terms =
+            terms::read(request, &asked, &self.config, self.segments.rules_of(context.market, instrument))?;
+        if let Some(self_trade) = self.order_entry.of(context.sessions, session).and_then(|it| it.self_trade)
+        {
+            let instructions =
+                xchg_market::Instructions { self_trade: Some(self_trade), ..terms.instructions().clone() };
+            terms = terms.with(instructions);
+        }
+        allocations::check(request)?;
+        Ok((terms, asked))
+    }
+
+    fn details(&mut self, actor: &Actor, asked: &Asked, request: &Message) -> Details {
+        Details {
+            ownership: Ownership::keep(&mut self.echoes, actor, request),
+            anonymous: request.get(tag::PRE_TRADE_ANONYMITY).and_then(bool::from_fix),
+            suspend_on_connection_loss: asked.suspend_on_connection_loss,
+        }
+    }
+
+    /// A replacement that lacks the instruction to suspend releases the order (table 64).
+    fn amend(
+        &self,
+        context: &mut Context,
+        order: &OrderState,
+        terms: Terms,
+        suspend: bool,
+    ) -> Result<(), xchg_market::Reject> {
+        let Context { now, market, events, .. } = context;
+        let was_suspended = order.status == Status::Suspended;
+        if suspend && !was_suspended {
+            // Leave the book first, so that the new terms cannot trade.
+            market.check_amend(*now, order.id, &terms)?;
+            market.suspend(*now, order.id, events)?;
+        }
+        market.amend(*now, order.id, terms, events)?;
+        if was_suspended && !suspend {
+            // If the phase lets nothing into the book, the amendment stands and its report shows Suspended.
+            market.release(*now, order.id, events).ok();
+        }
+        Ok(())
+    }
+
+    fn claim_for_update(
+        &mut self,
+        context: &Context,
+        session: SessionId,
+        order: &OrderState,
+        request: &Message,
+    ) -> Result<Text, Rejection> {
+        let cl_ord_id = request.required(tag::CL_ORD_ID)?;
+        self.orders
+            .claim(context.market, session, order.instrument, cl_ord_id)
+            .map_err(|_| duplicate(request))
+    }
+
+    /// Moves the order's chain on, unless the request came from another of the firm's sessions.
+    fn accept_update(&mut self, session: SessionId, order: &OrderState, key: &Text, request: &Message) {
+        let is_owner = session_of(order.owner) == Some(session);
+        let record = self.orders.records.get(order).filter(|_| is_owner);
+        self.round.request = Some(Request {
+            order: order.id,
+            session,
+            cl_ord_id: Text::new(request.get(tag::CL_ORD_ID).unwrap_or_default()),
+            orig_cl_ord_id: record.map(|record| Text::new(self.orders.cl_ord_id(record))),
+            route: xchg_session::Route::answering(request),
+        });
+        if is_owner {
+            self.orders.records.rename(order, key);
+        }
+    }
+}
+
+pub fn side<'a>(request: &impl Fields<'a>) -> Result<Side, Rejection> {
+    let side: Option<OrderSide> = supported(request, tag::SIDE, "1 (buy) or 2 (sell)")?;
+    side.map(OrderSide::in_market).ok_or_else(|| Rejection::new(Fault::FieldMissing, "Side (54) is required"))
+}
+
+fn duplicate(request: &Message) -> Rejection {
+    let id = quoted(request.get(tag::CL_ORD_ID).unwrap_or_default());
+    Rejection::new(
+        Fault::Engine(Cause::DuplicateClOrdId),
+        format!("Duplicate ClOrdID {id}: an active order in this book has it"),
+    )
+}
