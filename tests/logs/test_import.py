@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from xchg import _core
 
 from logs.writing import SOH, Talk, trading
 
@@ -98,6 +99,16 @@ def test_a_log_may_start_in_mid_session_and_have_gaps_and_long_silences(run, imp
     assert "supplied 1 Logon that the log lacks (line 1)" in report
     assert "stepped over 1 gap in sequence numbers (line 2)" in report
     assert run("log", "day.xj", "--side", "venue", "-f", "fix").lines == talk.barred
+
+
+@pytest.mark.parametrize("venue", _core.venues())
+def test_every_venue_takes_the_logon_that_is_supplied(run, venue):
+    version = _core.versions(venue, "main")[0]
+    talk = Talk("FIXT.1.1" if version.startswith("FIX.5") else version).client("1", "112=ping")
+    run("import", talk.write(), "-o", "day.xj", "--venue", venue, "--venue-comp-id", "VENUE")
+    assert run("log", "day.xj", "-f", "fix", "--direction", "out", "-t", "0,3,5").values(35, 112) == [
+        "0 ping"
+    ]
 
 
 def test_a_first_logon_may_carry_on_from_earlier_numbers(imported):
