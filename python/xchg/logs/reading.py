@@ -1,6 +1,5 @@
 """Several files as one conversation, and the account of how reading them went."""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -20,7 +19,7 @@ class Logs:
         """With `verbatim`, every copy of a message is kept, and each is given as soon as a pipe delivers it."""
         self.sources = find_sources(paths)
         reading = {
-            "venues": [os.fsencode(comp_id) for comp_id in venue_comp_ids],
+            "venues": list(venue_comp_ids),
             "is_live": verbatim and self.size_bytes is None,
             "drops_duplicates": not verbatim,
         }

@@ -1,6 +1,5 @@
 """Finds the dictionary that explains a message, when all there is to go by is the message."""
 
-import os
 from functools import cache
 
 from xchg import _core, tag
@@ -62,12 +61,12 @@ class Glossary:
     def tag_named(self, name: str) -> int:
         return self._vocabulary.field(name).tag
 
-    def msg_type_named(self, name: str) -> bytes:
-        return os.fsencode(self._vocabulary.msg_type(name))
+    def msg_type_named(self, name: str) -> str:
+        return self._vocabulary.msg_type(name)
 
-    def value_named(self, number: int, text: str) -> bytes:
+    def value_named(self, number: int, text: str) -> str:
         if number == tag.MSG_TYPE:
             return self.msg_type_named(text)
         if not text:
             raise XchgError(f"{self.field_name(number)}= lacks a value. Without the = it matches any value.")
-        return os.fsencode(self._vocabulary.wire_value(self._vocabulary.field(number), text))
+        return self._vocabulary.wire_value(self._vocabulary.field(number), text)

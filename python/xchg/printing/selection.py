@@ -1,6 +1,5 @@
 """Turns the options that choose messages into the extension's filter."""
 
-import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -24,7 +23,7 @@ def build_filter(
     if first and last and first.kind == last.kind != "time_of_day_ns" and first.first > last.last:
         raise XchgError(f"The range is empty: {since} is after {until}.")
     return {
-        "sessions": [os.fsencode(session) for session in listed(sessions)],
+        "sessions": listed(sessions),
         "msg_types": [glossary.msg_type_named(name) for name in listed(types)],
         "fields": list(_conditions(glossary, where).items()),
         "direction": direction,
@@ -39,9 +38,9 @@ def listed(options: Iterable[str]) -> list[str]:
     return [word.strip() for option in options for word in option.split(",") if word.strip()]
 
 
-def _conditions(glossary: Glossary, where: Sequence[str]) -> dict[int, list[bytes]]:
+def _conditions(glossary: Glossary, where: Sequence[str]) -> dict[int, list[str]]:
     """Different fields must all match. One field given twice may have either value."""
-    conditions: dict[int, list[bytes]] = {}
+    conditions: dict[int, list[str]] = {}
     for condition in (part for option in where for part in option.split("|") if part):
         name, equals, value = condition.partition("=")
         tag = glossary.tag_named(name.strip())
