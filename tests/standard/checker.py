@@ -27,14 +27,18 @@ class Member(NamedTuple):
 class Checker:
     def __init__(self, transport: Path, application: Path) -> None:
         session, business = (ElementTree.parse(path).getroot() for path in (transport, application))
-        self.fields = {int(it.get("number")): it for root in (business, session) for it in root.find("fields")}
+        self.fields = {
+            int(it.get("number")): it for root in (business, session) for it in root.find("fields")
+        }
         self._tags = {field.get("name"): tag for tag, field in self.fields.items()}
         self._components = {
             it.get("name"): it for root in (session, business) for it in root.findall("components/component")
         }
         self._header = self._members(session.find("header"))
         self._trailer = self._members(session.find("trailer"))
-        self.messages = {it.get("msgtype"): it for root in (session, business) for it in root.find("messages")}
+        self.messages = {
+            it.get("msgtype"): it for root in (session, business) for it in root.find("messages")
+        }
 
     def check(self, pairs: list[tuple[int, str]]) -> None:
         """Raises an AssertionError that names the first fault."""
@@ -54,7 +58,9 @@ class Checker:
                 break
             tag, value = rest.pop()
             assert tag not in seen, f"tag {tag} is repeated"
-            assert not (in_group and seen) or order.index(tag) > order.index(seen[-1]), f"tag {tag} is out of order"
+            assert not (in_group and seen) or order.index(tag) > order.index(seen[-1]), (
+                f"tag {tag} is out of order"
+            )
             seen.append(tag)
             self._check_value(tag, value)
             if entry := members[tag].entry:

@@ -6,7 +6,6 @@ from itertools import product
 from random import Random
 
 import pytest
-
 import xchg
 
 SIDES = {"0": "bids", "1": "asks"}
@@ -49,7 +48,9 @@ class Subscriber:
 
     def apply(self, action, side, entry):
         price, position = entry.decimal(270), entry.get(290)
-        places = [at for at, it in enumerate(side) if (it[1] == entry[37] if self.by_order else it[0] == price)]
+        places = [
+            at for at, it in enumerate(side) if (it[1] == entry[37] if self.by_order else it[0] == price)
+        ]
         assert len(places) == (action != "0"), "an entry is added once, and changed only while it is there"
         if places:
             del side[place := places[0]]
@@ -69,13 +70,20 @@ class Subscriber:
             if level["price"] and (orders := [it for it in level["orders"] if Decimal(it["displayed"])])
         ][: self.depth or None]
         if self.by_order:
-            return [(price, it["order_id"], Decimal(it["displayed"])) for price, orders in shown for it in orders]
-        return [(price, str(len(orders)), sum(Decimal(it["displayed"]) for it in orders)) for price, orders in shown]
+            return [
+                (price, it["order_id"], Decimal(it["displayed"])) for price, orders in shown for it in orders
+            ]
+        return [
+            (price, str(len(orders)), sum(Decimal(it["displayed"]) for it in orders))
+            for price, orders in shown
+        ]
 
 
 def act(random, exchange, trader, number):
     book = exchange.ctl("book ACME")
-    resting = [it for side in SIDES.values() for level in book[side] for it in level["orders"]] + book["outside"]
+    resting = [it for side in SIDES.values() for level in book[side] for it in level["orders"]] + book[
+        "outside"
+    ]
     order = random.choice(resting) if resting and random.random() < 0.3 else None
     is_buy = order["side"] == "buy" if order else random.random() < 0.5
     named = f"11={number}|55=ACME|54={1 if is_buy else 2}"

@@ -4,9 +4,8 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
-from standard.checker import checker_for
-
 import xchg
+from standard.checker import checker_for
 
 VERSIONS = ["FIX.4.2", "FIX.4.3", "FIX.4.4", "FIX.5.0", "FIX.5.0SP1"]
 APPL_VER_IDS = {"7": "FIX.5.0", "8": "FIX.5.0SP1", "9": "FIX.5.0SP2"}
@@ -36,13 +35,17 @@ CONFIG = {
 
 ORDER = "D|21=1|55=ACME|38=10"
 PARTIES = "453=1|448=FIRM|447=D|452=1|802=1|523=desk|803=1"
-ENTRY_TYPES = "0 1 2 4 5 7 8 9 A B Q".split()
+ENTRY_TYPES = ["0", "1", "2", "4", "5", "7", "8", "9", "A", "B", "Q"]
 
 # A message loses the fields that the version lacks, and is skipped if the version lacks its type or one of its values.
 TOUR = [
     "V|262=levels|263=1|264=2|265=1|267=2|269=0|269=1|146=1|55=ACME",
     "V|262=orders|263=1|264=0|265=1|266=N|267=2|269=0|269=1|146=1|55=ACME",
-    *(f"V|262={kind}{how}|263=1|264=0|265={how}|267=1|269={kind}|146=1|55=ACME" for kind in ENTRY_TYPES for how in "01"),
+    *(
+        f"V|262={kind}{how}|263=1|264=0|265={how}|267=1|269={kind}|146=1|55=ACME"
+        for kind in ENTRY_TYPES
+        for how in "01"
+    ),
     "V|262=unknown|263=0|264=0|267=1|269=0|146=1|55=NOPE",
     "V|262=unknown|263=2|264=0|267=1|269=0|146=1|55=ACME",
     *(f"c|320=c{kind}|321={kind}|{named}" for kind in "0123" for named in ("55=ACME", "55=NOPE", "15=USD")),
@@ -82,7 +85,10 @@ TOUR = [
     "fault hold once",
     "F|11=gone|41=moved|55=ACME|54=1|38=10",
     "proceed",
-    *(f"F|11={new}|41={old}|55=ACME|54=1|38=10" for new, old in (("late", "gone"), ("bid", "bid"), ("lost", "nothing"))),
+    *(
+        f"F|11={new}|41={old}|55=ACME|54=1|38=10"
+        for new, old in (("late", "gone"), ("bid", "bid"), ("lost", "nothing"))
+    ),
     "H|11=bid|55=ACME|54=1|790=known",
     "H|11=nothing|55=ACME|54=1|790=unknown",
     "AF|584=all|585=7",
@@ -172,7 +178,9 @@ def test_a_tour_of_every_message_with_a_drop_copy_in_every_version(version, fold
 
 
 def test_every_scenario(folder):
-    checked = [check_all_sent(xchg.Scenario.load(path).run(), folder) for path in SCENARIOS.rglob("*.scenario")]
+    checked = [
+        check_all_sent(xchg.Scenario.load(path).run(), folder) for path in SCENARIOS.rglob("*.scenario")
+    ]
     assert sum(map(len, checked)) > 500
 
 

@@ -1,7 +1,6 @@
 """The venue's own settings, and its limits."""
 
 import pytest
-
 import xchg
 
 SESSIONS = [{"comp_id": "BUYER"}, {"comp_id": "RISK"}]
@@ -28,7 +27,9 @@ def test_a_long_security_list_comes_in_fragments():
     client = xchg.Exchange(config={"instrument": [{"symbol": it} for it in symbols]}).logon("A", "FIX.4.4")
     client.send("SecurityListRequest", SecurityReqID="all", SecurityListRequestType=4)
     fragments = client.drain()
-    assert [(it["TotNoRelatedSym"], it["LastFragment"]) for it in fragments] == [("250", last) for last in "NNY"]
+    assert [(it["TotNoRelatedSym"], it["LastFragment"]) for it in fragments] == [
+        ("250", last) for last in "NNY"
+    ]
     assert [symbol for it in fragments for symbol in it.all("Symbol")] == symbols
 
 
