@@ -4,7 +4,7 @@ use serde::Deserialize;
 use xchg_fix::msg_type;
 use xchg_units::{Duration, Text, Timestamp};
 
-use crate::{Direction, Logged};
+use crate::{Delivery, Direction, Logged};
 
 /// A message passes if it meets every condition. An empty list is no condition.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -90,5 +90,7 @@ impl Filter {
 
 /// A session message other than a Reject, which is about what the application sent.
 pub(crate) fn is_housekeeping(message: &Logged) -> bool {
-    msg_type::is_admin(&message.heading.msg_type) && !message.is(msg_type::REJECT)
+    msg_type::is_admin(&message.heading.msg_type)
+        && !message.is(msg_type::REJECT)
+        && message.delivery != Delivery::Garbled
 }

@@ -119,7 +119,7 @@ impl<'a> Importer<'a> {
 
     fn hear_venue(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
         self.imported.from_venue += 1;
-        self.sessions[client].hear(message, &mut self.desk)?;
+        // What a report tells of comes before the report.
         if message.is(msg_type::EXECUTION_REPORT) {
             counterparty::follow(
                 message,
@@ -128,7 +128,7 @@ impl<'a> Importer<'a> {
                 &mut self.desk,
             )?;
         }
-        Ok(())
+        self.sessions[client].hear(message, &mut self.desk)
     }
 
     /// The index of the client whose session a message belongs to, or `None` if it is skipped.
