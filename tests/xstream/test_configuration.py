@@ -1,5 +1,7 @@
 """Mistakes in `[xstream]` are named by line and cause."""
 
+import re
+
 import pytest
 import xchg
 
@@ -27,3 +29,13 @@ def test_a_mistake_is_refused(tmp_path, text, line, cause):
         xchg.Exchange(config=path)
     assert f"line {line}:" in str(error.value)
     assert cause in str(error.value)
+
+
+def test_every_setting_that_init_comments_out_works(cli, tmp_path):
+    cli("init", "--venue", "xstream")
+    path = tmp_path / "xchg.toml"
+    path.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", path.read_text()))
+    exchange = xchg.Exchange(config=path)
+    buyer, copy = exchange.logon("BUYER", Username="buyer", Password="secret"), exchange.logon("BACKOFFICE")
+    buyer.send("35=D|11=b1|453=1|448=TRADER2|447=C|452=12|55=MEG|762=O|1=ACC|38=7|40=2|44=4.5|54=1")
+    copy.expect("35=8|150=0|797=Y|NoPartyIDs=[448=101|452=1]...")

@@ -6,7 +6,8 @@ use xchg_session::SessionId;
 use xchg_units::Text;
 
 use super::codes::{ExecInst, NONE, OrderSide};
-use super::order::{self, Details, Ownership, Remarks};
+use super::order::{self, Details, Remarks};
+use super::ownership::Ownership;
 use super::parties::{self, Named};
 use super::{Xstream, board, members, terms};
 use crate::Context;
@@ -42,7 +43,10 @@ impl Xstream {
     ) -> Result<(), Refusal> {
         let (order, record) = self.open_target(context, session, request)?;
         let mut details = record.details.clone();
-        let ownership = Ownership::clone(&details.ownership);
+        let ownership = self.ownerships[details.ownership].clone();
+        if request.has(tag::NO_PARTY_IDS) {
+            Named::read(request)?.required_trader()?;
+        }
         if let Some(text) = request.optional(tag::TEXT)? {
             details.remarks.get_or_insert_default().text = Some(text);
         }
@@ -59,7 +63,7 @@ impl Xstream {
     ) -> Result<(), Refusal> {
         let (order, record) = self.open_target(context, session, request)?;
         check_instrument(context, &order, request)?;
-        let ownership = amended_ownership(&record.details.ownership, request)?;
+        let ownership = amended_ownership(&self.ownerships[record.details.ownership], request)?;
         let details = self.amended_details(context, session, &record.details, request)?;
         let terms = terms::read(request, details.ord_type, order.terms.instructions().self_trade)?;
         let instruction = request.optional(tag::EXEC_INST)?;
@@ -93,7 +97,7 @@ impl Xstream {
         };
         let within_reach = found.and_then(|order| {
             let record = self.orders.get(&order)?;
-            let owner = (record.session, &record.details.ownership.firm);
+            let owner = (record.session, &self.ownerships[record.details.ownership].firm);
             self.members.may_act(context.sessions, (session, &firm), owner).then_some((order, record))
         });
         within_reach.ok_or_else(|| Refusal::because(Reason::UnknownOrder, text))
@@ -168,7 +172,7 @@ impl Xstream {
         releases: bool,
     ) {
         let last_user = members::user(context.sessions, session).clone();
-        details.ownership = self.ownerships.share(Ownership { last_user, ..ownership });
+        details.ownership = self.ownerships.keep(Ownership { last_user, ..ownership });
         if let Some(record) = self.orders.get_mut(order) {
             details.deputy = (session != record.session).then_some(session);
             record.details = details;

@@ -7,7 +7,8 @@ use xchg_units::{Decimal, Text};
 
 use super::codes::{ExecInst, OrdType, OrderSide, Validity};
 use super::config::DuplicateClOrdId;
-use super::order::{Details, Ownership, Remarks};
+use super::order::{Details, Remarks};
+use super::ownership::Ownership;
 use super::parties::Named;
 use super::{Xstream, board, terms};
 use crate::blocks::echo::{Selection, Tags};
@@ -148,7 +149,7 @@ impl Xstream {
     fn remember(&mut self, session: SessionId, order: OrderId, candidate: Candidate) {
         let Candidate { cl_ord_id, side, ord_type, ownership, remarks } = candidate;
         self.members.note(&ownership.trader, session, &ownership.firm);
-        let details = Details::new(self.ownerships.share(ownership), side, ord_type, remarks);
+        let details = Details::new(self.ownerships.keep(ownership), side, ord_type, remarks);
         self.orders.insert(session, cl_ord_id, order, details);
     }
 }

@@ -14,6 +14,7 @@ mod entry;
 mod members;
 mod news;
 mod order;
+mod ownership;
 mod parties;
 mod rejects;
 mod reports;
@@ -31,7 +32,8 @@ pub use self::config::XstreamConfig;
 use self::edition::Edition;
 pub use self::edition::{PROFILE, PROFILE_2_0};
 use self::members::Members;
-use self::order::{Details, Ownerships};
+use self::order::Details;
+use self::ownership::Ownerships;
 use crate::blocks::drop_copy::DropCopies;
 use crate::blocks::entry_settings::EntrySettings;
 use crate::blocks::exec_ids::ExecIds;
@@ -49,12 +51,11 @@ pub struct Xstream {
     drop_copies: DropCopies,
     members: Members,
     orders: Orders<Details>,
+    ownerships: Ownerships,
     /// Those used today.
     cross_ids: Set<(SessionId, Text)>,
     block_trades: BlockTrades,
     exec_ids: ExecIds,
-    #[serde(skip)]
-    ownerships: Ownerships,
     #[serde(skip)]
     answer: Option<Answer>,
     /// The price and quantity that the trade being corrected had.
@@ -151,7 +152,7 @@ impl Venue for Xstream {
             self.orders.forget_closed(context.market);
             self.cross_ids = Set::default();
             self.block_trades = BlockTrades::default();
-            self.ownerships = Ownerships::default();
+            self.ownerships.retain(self.orders.details_mut().map(|details| &mut details.ownership));
         }
     }
 

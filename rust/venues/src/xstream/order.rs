@@ -1,17 +1,13 @@
 //! What X-stream knows of an order and the market does not.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, FromFix, tag};
+use xchg_fix::FromFix;
 use xchg_market::{OrderId, OrderState, Status};
-use xchg_session::{SessionId, Sessions};
-use xchg_units::{Set, Text};
+use xchg_session::SessionId;
+use xchg_units::Text;
 
 use super::codes::{OrdStatus, OrdType, OrderSide};
-use super::members::{self, Members};
-use super::parties::Named;
-use crate::blocks::refusal::Refusal;
+use super::ownership::OwnershipId;
 
 /// An OrderID is the market's number for the order plus this much for each renewal, so it needs no index.
 const RENEWAL_STEP: u64 = 1_000_000_000_000;
@@ -20,7 +16,7 @@ const RENEWALS_MAX: u32 = 999_999;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Details {
-    pub ownership: Arc<Ownership>,
+    pub ownership: OwnershipId,
     pub remarks: Option<Box<Remarks>>,
     pub side: OrderSide,
     pub ord_type: OrdType,
@@ -32,7 +28,7 @@ pub struct Details {
 }
 
 impl Details {
-    pub fn new(ownership: Arc<Ownership>, side: OrderSide, ord_type: OrdType, remarks: Remarks) -> Self {
+    pub fn new(ownership: OwnershipId, side: OrderSide, ord_type: OrdType, remarks: Remarks) -> Self {
         Self {
             ownership,
             remarks: remarks.boxed(),
@@ -69,55 +65,6 @@ impl Details {
 /// The order that has or once had this OrderID.
 pub fn numbered(order_id: &[u8]) -> Option<OrderId> {
     u64::from_fix(order_id).map(|number| OrderId(number % RENEWAL_STEP))
-}
-
-/// Whose an order, or one side of a block trade, is.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Ownership {
-    pub trader: Text,
-    pub firm: Text,
-    pub give_up: Option<Text>,
-    pub first_user: Text,
-    pub last_user: Text,
-    pub account: Text,
-    pub capacity: Option<u8>,
-}
-
-impl Ownership {
-    /// From an order, or from one side of a cross or a trade report.
-    pub fn read<'a>(
-        fields: &impl Fields<'a>,
-        named: &Named,
-        members: &Members,
-        sessions: &Sessions,
-        session: SessionId,
-    ) -> Result<Self, Refusal> {
-        let user = members::user(sessions, session);
-        Ok(Self {
-            trader: named.required_trader()?.into(),
-            firm: members.authorise(sessions, session, named)?,
-            give_up: named.give_up.map(Text::new),
-            first_user: user.clone(),
-            last_user: user.clone(),
-            account: fields.required(tag::ACCOUNT)?,
-            capacity: fields.get(tag::ORDER_CAPACITY).and_then(|capacity| capacity.first().copied()),
-        })
-    }
-}
-
-/// A client's orders name the same few parties and accounts, so they share one copy of each combination.
-#[derive(Clone, Debug, Default)]
-pub struct Ownerships(Set<Arc<Ownership>>);
-
-impl Ownerships {
-    pub fn share(&mut self, ownership: Ownership) -> Arc<Ownership> {
-        if let Some(known) = self.0.get(&ownership) {
-            return known.clone();
-        }
-        let new = Arc::new(ownership);
-        self.0.insert(new.clone());
-        new
-    }
 }
 
 /// What few orders have.

@@ -52,11 +52,15 @@ pub fn invalid(text: impl Into<String>) -> Refusal {
     Refusal::new(Cause::Party, text)
 }
 
-/// Writes the group of those roles that somebody has.
-pub fn write(writer: &mut Writer, parties: &[(Role, Option<&Text>)]) {
-    let present = parties.iter().filter_map(|(role, id)| Some((role, (*id)?)));
-    writer.field(tag::NO_PARTY_IDS, present.clone().count());
-    for (role, id) in present {
+/// Roles, each with whoever has it. One that nobody has is left out of a message.
+pub type Roles<'a> = [(Role, Option<&'a Text>)];
+
+pub fn count(roles: &Roles) -> usize {
+    roles.iter().filter(|(_, id)| id.is_some()).count()
+}
+
+pub fn write_entries(writer: &mut Writer, roles: &Roles) {
+    for (role, id) in roles.iter().filter_map(|(role, id)| Some((role, (*id)?))) {
         writer
             .field(tag::PARTY_ID, &id[..id.len().min(PARTY_ID_BYTES_MAX)])
             .field(tag::PARTY_ID_SOURCE, PartyIdSource::Participant)

@@ -9,8 +9,9 @@ use xchg_units::{Decimal, Notional, Text, Timestamp};
 
 use super::codes::{ExecType, OrdStatus, Role, TriggerPriceType, TriggerType, Validity};
 use super::config::OrderIdOnAmend;
-use super::order::{Details, Ownership};
-use super::{Xstream, board, parties};
+use super::order::Details;
+use super::ownership::OwnershipId;
+use super::{Xstream, board};
 use crate::{Context, CopiedReports};
 
 /// The contra firm of a trade with a starting book, the operator or a simulated trader.
@@ -132,7 +133,9 @@ impl Xstream {
         let Report { order, exec_type, .. } = *report;
         let Some(record) = self.orders.get(order) else { return };
         let (details, current_id) = (&record.details, self.orders.cl_ord_id(record).as_bytes());
-        let remarks = details.remarks.as_deref();
+        let (ownership, remarks) = (&self.ownerships[details.ownership], details.remarks.as_deref());
+        let capacity =
+            ownership.capacity.filter(|_| report.fill.is_none() && exec_type != ExecType::PendingCancel);
         // Table 21 has an OrigClOrdID in every cancel, asked for or not.
         let names_original = report.is_cancel() || exec_type == ExecType::Replaced;
         writer
@@ -143,11 +146,12 @@ impl Xstream {
             .optional(tag::CROSS_ID, remarks.and_then(|remarks| remarks.cross_id.as_ref()))
             .field(tag::EXEC_TYPE, exec_type);
         if !report.is_cancel() {
-            self.write_parties(writer, &details.ownership, report.fill);
+            self.write_parties(writer, details.ownership, report.fill);
         }
         board::write(writer, facts.market, order.instrument);
         writer
-            .field(tag::ACCOUNT, &details.ownership.account)
+            .field(tag::ACCOUNT, &ownership.account)
+            .optional(tag::ORDER_CAPACITY, capacity.map(|code| [code]))
             .field(tag::ORD_STATUS, status(details, report))
             .field(tag::CUM_QTY, order.filled)
             .field(tag::LEAVES_QTY, order.leaves)
@@ -165,20 +169,18 @@ impl Xstream {
         }
     }
 
-    fn write_parties(&self, writer: &mut Writer, own: &Ownership, fill: Option<&Fill>) {
+    fn write_parties(&self, writer: &mut Writer, own: OwnershipId, fill: Option<&Fill>) {
+        let Some(Fill { counterparty, .. }) = fill else {
+            return self.ownerships.write_parties(writer, own, &[]);
+        };
         let house = Text::from(HOUSE);
-        let contra = fill.and_then(|fill| self.orders.at(fill.counterparty.token, fill.counterparty.order?));
-        let contra = contra.map(|record| &record.details.ownership);
-        let roles = [
-            (Role::OriginationTrader, Some(&own.first_user)),
-            (Role::EnteringTrader, Some(&own.last_user)),
-            (Role::ExecutingTrader, Some(&own.trader)),
-            (Role::ExecutingFirm, Some(&own.firm)),
-            (Role::GiveUpFirm, own.give_up.as_ref()),
-            (Role::ContraFirm, fill.map(|_| contra.map_or(&house, |contra| &contra.firm))),
+        let contra = counterparty.order.and_then(|order| self.orders.at(counterparty.token, order));
+        let contra = contra.map(|record| &self.ownerships[record.details.ownership]);
+        let others = [
+            (Role::ContraFirm, Some(contra.map_or(&house, |contra| &contra.firm))),
             (Role::ContraGiveUpFirm, contra.and_then(|contra| contra.give_up.as_ref())),
         ];
-        parties::write(writer, &roles);
+        self.ownerships.write_parties(writer, own, &others);
     }
 
     fn write_fill(&self, writer: &mut Writer, facts: &Facts, order: &OrderState, fill: &Fill) {
@@ -224,11 +226,7 @@ fn write_terms(writer: &mut Writer, details: &Details, report: &Report) {
     if report.exec_type == ExecType::PendingCancel {
         return;
     }
-    let capacity = details.ownership.capacity.filter(|_| report.fill.is_none());
-    writer
-        .field(tag::ORD_TYPE, details.ord_type)
-        .optional(tag::PRICE, terms.price)
-        .optional(tag::ORDER_CAPACITY, capacity.map(|code| [code]));
+    writer.field(tag::ORD_TYPE, details.ord_type).optional(tag::PRICE, terms.price);
     if report.is_cancel() {
         return;
     }

@@ -143,7 +143,7 @@ fn write_side(writer: &mut Writer, block: &BlockTrade, side: Side, is_readers: b
         (Role::ContraGiveUpFirm, contra.give_up.as_ref()),
         (Role::ContraFirm, Some(&contra.firm)),
     ];
-    parties::write(writer, &roles);
+    parties::write_entries(writer.field(tag::NO_PARTY_IDS, parties::count(&roles)), &roles);
     if let Some(entered) = own.entered.as_ref().filter(|_| is_readers) {
         writer
             .field(tag::ACCOUNT, &entered.account)

@@ -10,7 +10,7 @@ use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::terms::{price, quantity};
 use crate::xstream::codes::{OrderSide, TradeReportTransType, TradeReportType, TrdType};
 use crate::xstream::entry::buy_and_sell;
-use crate::xstream::order::Ownership;
+use crate::xstream::ownership::Ownership;
 use crate::xstream::parties::{self, Named};
 use crate::xstream::terms::{blame_plain, needed};
 use crate::xstream::{Xstream, board};
