@@ -43,7 +43,9 @@ def command(
         output_format, sessions, types, where, direction, since, until, at, no_admin, columns
     )
     wanted.select(logs.messages, glossary)
-    wanted.show(batches(logs.messages) if sys.stdout.isatty() else _with_progress(logs), glossary, logs.names)
+    # A bar would be drawn over the messages, whether they reach the terminal directly or through a pager.
+    is_to_file = sys.stdout.seekable() and not sys.stdout.isatty()
+    wanted.show(_with_progress(logs) if is_to_file else batches(logs.messages), glossary, logs.names)
     log_options.report(logs, verbose)
 
 
