@@ -158,7 +158,7 @@ class Sheet:
     def day_first(self) -> bool | None:
         """Whether the day comes before the month, if some date in the file shows it and none shows otherwise."""
         dates = (
-            _NUMERIC_DATE.fullmatch(_MIDNIGHT.sub("", cell))
+            _NUMERIC_DATE.fullmatch(cell.partition(" ")[0])
             for row in self.rows
             for cell in row.cells.values()
         )
@@ -202,8 +202,8 @@ class Row:
             raise self.error(f'{column} "{cell}" is neither yes nor no.')
         return None if cell is None else _FLAGS[cell.lower()]
 
-    def date(self, column: str) -> datetime.date | None:
-        if (cell := self.cells.get(column)) is None:
+    def date(self, column: str, part: str | None = None) -> datetime.date | None:
+        if (cell := part or self.cells.get(column)) is None:
             return None
         text = _MIDNIGHT.sub("", cell)
         if re.fullmatch(r"[0-9]{5}", text):  # A date that lost its format is a count of days.

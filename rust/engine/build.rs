@@ -5,7 +5,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const CRATES: [&str; 8] = ["units", "fix", "session", "market", "venues", "exchange", "journal", "engine"];
+const CRATES: [&str; 9] =
+    ["units", "fix", "session", "market", "traders", "venues", "exchange", "journal", "engine"];
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();

@@ -33,6 +33,10 @@ def command(
     start: Annotated[
         str | None, Option(help="Where a new manual clock starts, as 2026-03-02T09:30:00Z.")
     ] = None,
+    traders: Annotated[
+        str | None, Option(metavar="PRESET", help="Add simulated traders: calm, volatile, thin or one-way.")
+    ] = None,
+    seed: Annotated[int | None, Option(min=0, help="Where their chance comes from. [default: 0]")] = None,
     fsync: Annotated[
         bool, Option("--fsync", help="Make acknowledged orders survive a loss of power too.")
     ] = False,
@@ -45,14 +49,12 @@ def command(
 ) -> None:
     """Run the exchange, resuming its journal if there is one.
 
-    Options override the configuration's [server] table.
+    Options override the configuration.
     """
-    if config is None:
-        configuration = configs.resolve({"venue": venue} if venue else {})
-        asked = {"venue": configuration.settings["venue"]} if venue else {}
-    else:
-        configuration = configs.load(config, venue=venue)
-        asked = configuration.settings
+    given: dict[str, Any] = {"venue": venue, "seed": seed, "traders": traders and {"preset": traders.lower()}}
+    given = {key: value for key, value in given.items() if value is not None}
+    configuration = configs.resolve(given) if config is None else configs.load(config, **given)
+    asked = {key: value for key, value in configuration.settings.items() if config or key in given}
     options: dict[str, Any] = {
         "host": host,
         "port": port,

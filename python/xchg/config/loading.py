@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from xchg.config import schema
 from xchg.config.dictionaries import resolve_dictionaries
+from xchg.config.history import resolve_history
 from xchg.config.instruments import resolve_instruments
 from xchg.config.passwords import take_passwords
 from xchg.config.schedule import resolve_schedule
@@ -18,7 +19,12 @@ from xchg.textfile import read_text
 
 # Each rewrites, in place, settings that lean on the world outside into ones that a journal can carry anywhere.
 # It is given the folder that paths are taken from, and raises a SettingError.
-RESOLVERS: list[Callable[[Table, Path], None]] = [resolve_dictionaries, resolve_instruments, resolve_schedule]
+RESOLVERS: list[Callable[[Table, Path], None]] = [
+    resolve_dictionaries,
+    resolve_instruments,
+    resolve_schedule,
+    resolve_history,
+]
 
 
 class Configuration(NamedTuple):
@@ -37,9 +43,9 @@ class Source(NamedTuple):
     first_line: int = 1
 
 
-def load(path: str | Path, *, venue: str | None = None) -> Configuration:
-    """Reads a TOML file. `venue`, if given, stands in for the file's own."""
-    return loads(read_text(path), name=str(path), base=Path(path).parent, venue=venue)
+def load(path: str | Path, **overrides: Any) -> Configuration:
+    """Reads a TOML file. Settings given as keywords, such as `venue`, stand in for the file's own."""
+    return loads(read_text(path), name=str(path), base=Path(path).parent, **overrides)
 
 
 def loads(
@@ -48,17 +54,18 @@ def loads(
     name: str = "the configuration",
     base: Path = Path(),
     first_line: int = 1,
-    venue: str | None = None,
+    **overrides: Any,
 ) -> Configuration:
     """Reads TOML text. Errors call it `name`, and count its lines from `first_line`."""
-    return combine([Source(text, name, base, first_line)], venue=venue)
+    return combine([Source(text, name, base, first_line)], **overrides)
 
 
-def combine(sources: Sequence[Source], *, venue: str | None = None) -> Configuration:
+def combine(sources: Sequence[Source], **overrides: Any) -> Configuration:
     """Adds texts up: a later key wins, tables merge and lists of tables grow. Paths start from the first's base."""
     tables = [_parsed(source) for source in sources]
     try:
-        return resolve(reduce(_merged, tables) | ({"venue": venue} if venue else {}), base=sources[0].base)
+        given = {key: value for key, value in overrides.items() if value is not None}
+        return resolve(reduce(_merged, [*tables, given]), base=sources[0].base)
     except SettingError as error:
         raise XchgError(f"{_whereabouts(error.place, sources, tables)}: {error}") from None
 

@@ -32,7 +32,11 @@ def open_engine(configuration: Configuration, server: ServerSettings, asked: Tab
             "serve it with that one, or start another with --journal."
         )
     return _core.Engine.resume(
-        journal, manual_clock=is_manual, passwords=configuration.passwords, fsync=server.fsync
+        journal,
+        0 if is_manual else time.time_ns(),
+        manual_clock=is_manual,
+        passwords=configuration.passwords,
+        fsync=server.fsync,
     )
 
 

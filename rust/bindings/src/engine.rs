@@ -42,14 +42,22 @@ impl Engine {
     }
 
     #[staticmethod]
-    #[pyo3(signature = (path, *, manual_clock, passwords = None, fsync = false))]
+    #[pyo3(signature = (path, now_ns = 0, *, manual_clock, passwords = None, fsync = false))]
     fn resume(
         path: PathBuf,
+        now_ns: i64,
         manual_clock: bool,
         passwords: Option<BTreeMap<String, String>>,
         fsync: bool,
     ) -> PyResult<Self> {
-        xchg_engine::Engine::resume(&path, manual_clock, options(passwords, fsync)).map(Self).map_err(raise)
+        xchg_engine::Engine::resume(
+            &path,
+            Timestamp::from_nanos(now_ns),
+            manual_clock,
+            options(passwords, fsync),
+        )
+        .map(Self)
+        .map_err(raise)
     }
 
     #[pyo3(signature = (now_ns, port = None))]

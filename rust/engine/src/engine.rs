@@ -56,7 +56,9 @@ impl Engine {
     }
 
     /// Carries on from the journal at `path`. Unless all of it is sound, the file is left as it is.
-    pub fn resume(path: &Path, manual_clock: bool, options: Options) -> Result<Self, Error> {
+    ///
+    /// The restart happens at `now`, so whatever fell due while the exchange was down happens once, and then.
+    pub fn resume(path: &Path, now: Timestamp, manual_clock: bool, options: Options) -> Result<Self, Error> {
         let mut writer = Writer::lock(path, options.durability)?;
         let mut replayer = Replayer::open(path)?;
         let (header, journal) = (replayer.journal.header().clone(), name_of(&replayer.journal));
@@ -80,7 +82,7 @@ impl Engine {
                  Events up to {events} are intact."
             ));
         }
-        engine.apply(engine.now(), &Event::Restarted { manual_clock })?.ok();
+        engine.apply(now, &Event::Restarted { manual_clock })?.ok();
         Ok(engine)
     }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use xchg_market::{InstrumentConfig, Schedule};
 use xchg_session::{Protocol, SessionConfig};
+use xchg_traders::{HistoryConfig, TradersConfig};
 pub use xchg_venues::ConfigError;
 use xchg_venues::VenueName;
 
@@ -19,6 +20,8 @@ pub struct Config {
     pub instrument: Vec<InstrumentConfig>,
     pub schedule: Option<Schedule>,
     pub fault: Vec<FaultConfig>,
+    pub traders: Option<TradersConfig>,
+    pub history: Vec<HistoryConfig>,
     pub protocol: Protocol,
     pub limits: Limits,
     /// In a file, these keys stand at the top level.

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::Message;
-use xchg_market::{Event as MarketEvent, Market};
+use xchg_market::{DefinitionError, Event as MarketEvent, Market};
 use xchg_session::{Archive, ConnectionId, Happening, Outputs, SessionId, Sessions, Settings, Step};
+use xchg_traders::Traders;
 use xchg_units::Timestamp;
 use xchg_venues::{AnyVenue, Context, Outbox, Venue, VenueName};
 
@@ -21,6 +22,7 @@ pub struct Exchange {
     pub(crate) venue: AnyVenue,
     pub(crate) market: Market,
     pub(crate) faults: Faults,
+    traders: Traders,
     // Both are empty between steps, and kept only for their allocations.
     #[serde(skip)]
     market_events: Vec<MarketEvent>,
@@ -41,9 +43,12 @@ impl Exchange {
         };
         let sessions = Sessions::new(settings, profile.services, now)
             .map_err(|error| ConfigError { path: error.path, cause: error.message })?;
+        let undefined = |error: DefinitionError| ConfigError { path: error.path, cause: error.cause };
         let market =
             Market::new(profile.market_rules, &config.instrument, config.schedule.clone(), config.seed, now)
-                .map_err(|error| ConfigError { path: error.path, cause: error.cause })?;
+                .map_err(undefined)?;
+        let traders = Traders::new(config.traders.as_ref(), &config.history, &market, config.seed, now)
+            .map_err(undefined)?;
         let venue = AnyVenue::new(config.venue, &config.venues)?;
         venue.check_config(&market, &sessions)?;
         let faults = Faults::new(&config.fault, config.seed, &sessions, profile.services)?;
@@ -57,6 +62,7 @@ impl Exchange {
             venue,
             market,
             faults,
+            traders,
             market_events: Vec::new(),
             outbox: Outbox::default(),
         })
@@ -113,6 +119,7 @@ impl Exchange {
         [
             self.market.next_deadline(),
             self.venue.next_deadline(),
+            self.traders.next_deadline(),
             self.faults.next_deadline(),
             self.sessions.next_deadline(),
         ]
@@ -194,6 +201,10 @@ impl Exchange {
         }
         if is_due(self.venue.next_deadline()) {
             self.with_venue(step, AnyVenue::on_timer);
+        }
+        if is_due(self.traders.next_deadline()) {
+            self.traders.on_timer(&mut self.market, now, &mut self.market_events);
+            self.with_venue(step, |_, _| {});
         }
         self.do_scripted_tasks(step);
         if is_due(self.sessions.next_deadline()) {
