@@ -251,3 +251,14 @@ def compare(
     first: _Path, second: _Path | None, leniency: _Data, differences_max: int, progress: _Progress
 ) -> tuple[Tally, list[Difference]]: ...
 def redact(journal: _Path, output: _Path, extra_tags: list[int], progress: _Progress) -> _Data: ...
+
+# The console
+
+def scene(replayer: Replayer, focus: _Data) -> _Data:
+    """The market as the replayer has it, cut to what fits a screen."""
+
+@final
+class Pager:
+    def __new__(cls, path: _Path, speaker: str) -> Self: ...
+    def page(self, filter: _Data, until: int, count: int) -> tuple[list[_Row], int | None]:
+        """The last messages up to an event that pass the filter, and the event from which to go on backwards."""

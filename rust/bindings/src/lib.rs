@@ -2,6 +2,7 @@
 //!
 //! It converts values and errors, and holds no logic. Anything with a structure crosses as plain serde data.
 
+mod console;
 mod convert;
 mod dictionary;
 mod engine;
@@ -12,6 +13,8 @@ mod settings;
 
 #[pyo3::pymodule]
 mod _core {
+    #[pymodule_export]
+    use crate::console::{Pager, scene};
     #[pymodule_export]
     use crate::dictionary::{Dictionary, data_type, envelope, venues};
     #[pymodule_export]

@@ -49,7 +49,7 @@ fn report(progress: &Bound<PyAny>, bytes_read: u64) -> PyResult<()> {
 }
 
 /// The fields of `xchg.printing.message.Message`.
-fn row<'py>(python: Python<'py>, message: &Logged) -> PyResult<Bound<'py, PyTuple>> {
+pub fn row<'py>(python: Python<'py>, message: &Logged) -> PyResult<Bound<'py, PyTuple>> {
     let Logged { bytes, event, time, direction, heading, delivery, place, .. } = message;
     let (time_ns, direction) = (time.map(Timestamp::as_nanos), direction.map(|direction| direction.name()));
     let (sender, target, msg_type) = (&*heading.sender, &*heading.target, &*heading.msg_type);

@@ -31,7 +31,7 @@ impl Exchange {
         trades
     }
 
-    fn named_trade(&self, trade: &Trade) -> NamedTrade {
+    pub fn named_trade(&self, trade: &Trade) -> NamedTrade {
         let name =
             |party: Party| session_of(party.owner).map(|session| self.sessions[session].comp_id().clone());
         NamedTrade {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 use xchg_exchange::{ConnectionId, Event};
-use xchg_journal::{Cursor, Error, Header, Reader, Record, StoredOutput};
+use xchg_journal::{Cursor, Error, Header, Position, Reader, Record, StoredOutput};
 use xchg_units::{Map, Text};
 
 use crate::{Delivery, Direction, Heading, Logged, Place};
@@ -29,8 +29,7 @@ pub struct Transcript {
 impl Transcript {
     pub fn open(path: &Path, speaker: Speaker) -> Result<Self, Error> {
         let reader = Reader::open(path)?;
-        let teller = Teller { speaker, ready: VecDeque::new(), clients: Map::default(), original: None };
-        Ok(Self { cursor: reader.start(), reader, teller })
+        Ok(Self { cursor: reader.start(), reader, teller: Teller::new(speaker) })
     }
 
     pub fn header(&self) -> &Header {
@@ -51,9 +50,20 @@ impl Transcript {
         self.reader.skip_to(&mut self.cursor, event.saturating_sub(2))
     }
 
+    /// Carries on from another place in the same journal.
+    pub fn jump(&mut self, position: Position) {
+        self.cursor = Cursor::at(position);
+        self.teller = Teller::new(self.teller.speaker);
+    }
+
     /// `None` at the end. A journal that is being served may have more later.
     pub fn next_message(&mut self) -> Result<Option<Logged>, Error> {
-        while self.teller.ready.is_empty() {
+        self.next_message_until(u64::MAX)
+    }
+
+    /// Reads no further than `last_event`, however few events have messages.
+    pub fn next_message_until(&mut self, last_event: u64) -> Result<Option<Logged>, Error> {
+        while self.teller.ready.is_empty() && self.events_read() < last_event {
             let Some(record) = self.reader.next(&mut self.cursor)? else { break };
             self.teller.tell(&record);
         }
@@ -71,6 +81,10 @@ struct Teller {
 }
 
 impl Teller {
+    fn new(speaker: Speaker) -> Self {
+        Self { speaker, ready: VecDeque::new(), clients: Map::default(), original: None }
+    }
+
     fn tell(&mut self, record: &Record) {
         let message = |bytes: &[u8], direction, delivery| Logged {
             event: record.number,
