@@ -222,6 +222,13 @@ impl Engine {
         Ok(())
     }
 
+    /// Writes the journal and saves the state, however little has happened since it was last saved.
+    pub fn snapshot(&mut self) -> Result<(), Error> {
+        self.commit()?;
+        self.snapshots.iter_mut().for_each(|snapshots| snapshots.store(&self.state, self.last));
+        Ok(())
+    }
+
     /// Why the engine takes no more events, if it does not.
     pub fn failure(&self) -> Option<&str> {
         self.stopped.as_deref()

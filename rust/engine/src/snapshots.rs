@@ -37,9 +37,13 @@ impl Snapshots {
         if last.end.events >= latest.end.events + EVENTS_APART_MIN
             && last.end.offset >= latest.end.offset + bytes
         {
-            let bytes = self.cache.store(&format!("{}{SUFFIX}", last.end.events), last, state);
-            self.latest = (last, bytes.unwrap_or(u64::MAX / 2));
+            self.store(state, last);
         }
+    }
+
+    pub(crate) fn store(&mut self, state: &State, last: LastRecord) {
+        let bytes = self.cache.store(&format!("{}{SUFFIX}", last.end.events), last, state);
+        self.latest = (last, bytes.unwrap_or(u64::MAX / 2));
     }
 
     /// The latest usable state from after one of the events in `range`.
