@@ -27,6 +27,7 @@ impl Market {
     pub fn check(&self, now: Timestamp, order: &NewOrder) -> Result<(), Reject> {
         let (book, terms) = (&self.books[order.instrument], &order.terms);
         self.check_takes_orders(book)?;
+        self.check_one_sided(order.instrument, order.owner, order.side, terms)?;
         self.check_terms(now, book, terms)?;
         check_band(book, terms)?;
         if order.suspended { Ok(()) } else { self.check_arrival(book, order.side, terms) }
@@ -45,6 +46,7 @@ impl Market {
     ) -> Result<Amendment, Reject> {
         let order = &self.orders[slot];
         let book = &self.books[order.instrument];
+        self.check_one_sided(order.instrument, order.owner, order.side, terms)?;
         let (quantity, filled) = (terms.quantity, order.filled());
         if quantity.is_positive() && quantity <= filled {
             require!(
@@ -74,6 +76,7 @@ impl Market {
         let order = &self.orders[self.open_order(id)?];
         let book = &self.books[order.instrument];
         require!(order.status == Status::Suspended, Reason::State, "order {} is not suspended", order.id);
+        self.check_not_locked(order.instrument, order.owner)?;
         self.check_takes_orders(book)?;
         check_band(book, terms)?;
         self.check_arrival(book, order.side, terms)

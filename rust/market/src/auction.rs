@@ -122,7 +122,7 @@ impl Market {
     }
 
     /// One side's orders that would trade at the price, by priority. An iceberg takes part whole.
-    fn bidders(&self, instrument: InstrumentId, side: Side, price: Decimal) -> Vec<Slot> {
+    pub(crate) fn bidders(&self, instrument: InstrumentId, side: Side, price: Decimal) -> Vec<Slot> {
         let ladder = &self.books[instrument][side];
         let levels = ladder.levels().take_while(|&(limit, _)| side.accepts(limit, price));
         let limits = levels.flat_map(|(_, level)| level.slots(&self.orders));

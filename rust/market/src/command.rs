@@ -105,6 +105,11 @@ impl Market {
                 self.change_state(scope, TradingState::resumed, &mut Step { now, events });
             }
             Command::Phase { phase, ref symbol, ref segment } => {
+                require!(
+                    !phase.is_one_sided(),
+                    Reason::Terms,
+                    "only its auctioneer starts a one-sided auction"
+                );
                 let scope = self.scope(symbol, segment, events)?;
                 self.change_state(scope, |state| state.resumed().moved_to(phase), &mut Step { now, events });
             }

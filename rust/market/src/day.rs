@@ -6,17 +6,22 @@ use serde::{Deserialize, Serialize};
 use xchg_units::{Date, Timestamp};
 
 use crate::market::Step;
+use crate::negotiation::Lapse;
 use crate::order::{Order, Place};
 use crate::transition::Scope;
 use crate::{
-    Change, DefinitionError, Event, Expiry, Instructions, InstrumentId, Market, OrderId, Phase, Restatement,
-    Schedule, Selection,
+    Change, DefinitionError, Event, Expiry, Instructions, InstrumentId, Market, OrderId, Phase, QuoteId,
+    Restatement, Schedule, Selection,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Timer {
     Expiry(OrderId),
     EndOfInterruption(InstrumentId),
+    Quote(QuoteId),
+    Negotiation(Lapse),
+    /// The end of its present stage.
+    OneSided(InstrumentId),
 }
 
 /// Where the market stands among its days.
@@ -106,16 +111,27 @@ impl Market {
             match self.timers.first().copied().filter(|&(time, _)| time == due) {
                 Some((_, Timer::Expiry(_))) => self.expire_at(due, step),
                 Some((_, Timer::EndOfInterruption(instrument))) => self.end_interruption(instrument, step),
+                Some((_, Timer::Quote(quote))) => self.expire_quote(quote, step),
+                Some((_, Timer::Negotiation(lapse))) => self.lapse(lapse, step),
+                Some((_, Timer::OneSided(instrument))) => self.advance_one_sided(due, instrument, step),
                 None => self.follow_schedule(step),
             }
         }
+    }
+
+    /// Sets a timer, moves it or clears it.
+    pub(crate) fn move_timer(&mut self, timer: Timer, from: Option<Timestamp>, to: Option<Timestamp>) {
+        if let Some(due) = from {
+            self.timers.remove(&(due, timer));
+        }
+        self.timers.extend(to.map(|due| (due, timer)));
     }
 
     fn expire_at(&mut self, due: Timestamp, step: &mut Step) {
         let timers = self.timers.iter().take_while(|&&(time, _)| time == due);
         let slots = timers.filter_map(|&(_, timer)| match timer {
             Timer::Expiry(id) => self.orders.open(id),
-            Timer::EndOfInterruption(_) => None,
+            _ => None,
         });
         self.act_on_all(&slots.collect::<Vec<_>>(), step, Self::expire);
     }
@@ -159,6 +175,9 @@ impl Market {
         let mut slots = self.selected(&Selection::default());
         slots.retain(|&slot| !survives(&self.orders[slot]));
         self.act_on_all(&slots, step, Self::expire);
+        self.expire_quotes(None, step);
+        self.quotes = Vec::new();
+        self.expire_negotiations(step);
         for instrument in self.books.ids() {
             let book = &mut self.books[instrument];
             book.statistics.close = book.statistics.close.or(book.statistics.last);

@@ -80,10 +80,7 @@ impl Market {
             Amendment::InPlace => self.amend_in_place(slot, terms, step),
             Amendment::Rerank => {
                 self.lift(slot, step);
-                self.unwatch(slot);
-                self.orders[slot].set_terms(terms);
-                self.watch(slot);
-                self.reenter(slot, Change::Amended { reranked: true }, step);
+                self.reenter_amended(slot, terms, step);
             }
             Amendment::Close => {
                 self.lift(slot, step);
@@ -95,7 +92,15 @@ impl Market {
         Ok(())
     }
 
-    fn amend_in_place(&mut self, slot: Slot, terms: Terms, step: &mut Step) {
+    /// Places a lifted order under new terms.
+    pub(crate) fn reenter_amended(&mut self, slot: Slot, terms: Terms, step: &mut Step) {
+        self.unwatch(slot);
+        self.orders[slot].set_terms(terms);
+        self.watch(slot);
+        self.reenter(slot, Change::Amended { reranked: true }, step);
+    }
+
+    pub(crate) fn amend_in_place(&mut self, slot: Slot, terms: Terms, step: &mut Step) {
         let was_conditional = self.orders[slot].is_conditional();
         self.unwatch(slot);
         self.resize(slot, step, |order, rules| {
@@ -122,6 +127,9 @@ impl Market {
         events: &mut Vec<Event>,
     ) -> Result<(), Reject> {
         let (slot, step) = (self.open_order(id)?, &mut Step { now, events });
+        if reason != CancelReason::Operator {
+            self.check_not_locked(self.orders[slot].instrument, self.orders[slot].owner)?;
+        }
         self.cancel_order(slot, reason, step);
         self.settle(self.orders[slot].instrument, step);
         Ok(())
@@ -135,6 +143,7 @@ impl Market {
             Reason::State,
             "order {id} is already suspended"
         );
+        self.check_not_locked(self.orders[slot].instrument, self.orders[slot].owner)?;
         self.set_aside(slot, Status::Suspended, Change::Suspended, step);
         self.settle(self.orders[slot].instrument, step);
         Ok(())

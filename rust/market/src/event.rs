@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 use xchg_units::{Date, Decimal, Timestamp};
 
-use crate::{InstrumentId, OrderId, OrderKind, Participant, Phase, Rank, RoundId, Side, Terms, TradeId};
+use crate::{
+    InstrumentId, NegotiationEvent, OneSidedEvent, OrderId, OrderKind, Participant, Phase, QuoteEvent, Rank,
+    RoundId, Side, Terms, TradeId,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -39,6 +42,12 @@ pub enum Event {
         instrument: InstrumentId,
         auction: Phase,
         uncross: Uncross,
+    },
+    Quote(QuoteEvent),
+    Negotiation(NegotiationEvent),
+    OneSided {
+        instrument: InstrumentId,
+        event: OneSidedEvent,
     },
     /// One instrument's phase has changed. A halt and its end are such changes.
     Phase {
@@ -207,6 +216,8 @@ pub enum TradeKind {
     Imposed,
     /// Both sides came from one participant, and passed the book by.
     Cross,
+    /// One party to a private negotiation hit what the other had proposed.
+    Negotiated,
     /// Agreed elsewhere and reported: a block trade.
     Reported,
     /// Reported, and counted as if it had been made on the book.

@@ -191,6 +191,7 @@ impl Market {
     pub fn delist(&mut self, now: Timestamp, instrument: InstrumentId, events: &mut Vec<Event>) {
         let selection = Selection { instrument: Some(instrument), ..Selection::default() };
         self.cancel_all(now, &selection, CancelReason::Delisted, events);
+        self.expire_quotes(Some(instrument), &mut Step { now, events });
         self.books.remove_identifiers(instrument);
         self.books[instrument].is_listed = false;
         self.set_interruption_timer(instrument, None);

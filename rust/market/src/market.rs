@@ -3,15 +3,18 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use xchg_units::{Random, Timestamp};
+use xchg_units::{Map, Random, Timestamp};
 
 use crate::day::{Calendar, Timer};
 use crate::listing::Listings;
+use crate::negotiation::Negotiations;
+use crate::one_sided::Running;
+use crate::quotes::Quote;
 use crate::reject::demand;
 use crate::store::{Orders, Slot};
 use crate::trades::Tape;
 use crate::transition::TradingState;
-use crate::{DefinitionError, Event, InstrumentConfig, Rules, Schedule};
+use crate::{DefinitionError, Event, InstrumentConfig, InstrumentId, Rules, Schedule};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Market {
@@ -19,6 +22,9 @@ pub struct Market {
     pub(crate) books: Listings,
     pub(crate) orders: Orders,
     pub(crate) tape: Tape,
+    pub(crate) quotes: Vec<Quote>,
+    pub(crate) negotiations: Negotiations,
+    pub(crate) one_sided: Map<InstrumentId, Running>,
     pub(crate) calendar: Calendar,
     /// The state of the market as a whole, which a new listing starts in.
     pub(crate) state: TradingState,
@@ -52,6 +58,9 @@ impl Market {
             books: Listings::new(instruments.is_empty()),
             orders: Orders::default(),
             tape: Tape::default(),
+            quotes: Vec::new(),
+            negotiations: Negotiations::default(),
+            one_sided: Map::default(),
             state: TradingState::new(calendar.phase()),
             calendar,
             timers: BTreeSet::new(),

@@ -162,16 +162,7 @@ impl Market {
         if round.room >= total {
             return Vec::new();
         }
-        for (_, share) in &mut shares {
-            *share = share.scaled(round.room, total).floor_to(book.config.lot_or_one());
-        }
-        let mut left_over = round.room - shares.iter().map(|&(_, share)| share).sum();
-        for (slot, share) in &mut shares {
-            let more = left_over.min(self.orders[*slot].displayed - *share);
-            *share += more;
-            left_over -= more;
-        }
-        shares.retain(|&(_, share)| share.is_positive());
+        share_by_size(&mut shares, round.room, book.config.lot_or_one());
         shares
     }
 
@@ -230,4 +221,19 @@ impl Market {
             }
         }
     }
+}
+
+/// Turns sizes into shares of `total`: in proportion and in whole lots, and what that leaves over to the first in
+/// line. Those that get nothing are dropped.
+pub(crate) fn share_by_size(sizes: &mut Vec<(Slot, Decimal)>, total: Decimal, lot: Decimal) {
+    let sum: Decimal = sizes.iter().map(|&(_, size)| size).sum();
+    let in_proportion = |size: Decimal| size.scaled(total, sum).floor_to(lot);
+    let mut left_over = total - sizes.iter().map(|&(_, size)| in_proportion(size)).sum();
+    for (_, size) in sizes.iter_mut() {
+        let share = in_proportion(*size);
+        let more = left_over.min(*size - share);
+        *size = share + more;
+        left_over -= more;
+    }
+    sizes.retain(|&(_, share)| share.is_positive());
 }

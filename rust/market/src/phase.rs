@@ -18,6 +18,10 @@ pub enum Phase {
     /// Started by a price band, and ended by a timer.
     VolatilityAuction,
     ClosingAuction,
+    /// The bidding of a one-sided auction.
+    OneSidedAuction,
+    /// After that bidding, when only the auctioneer may change its orders.
+    IssuerModification,
     /// A pause within the day, which takes cancels alone.
     Quiescent,
     /// Takes cancels, amendments that keep priority, and reported trades.
@@ -30,6 +34,11 @@ impl Phase {
     pub fn is_auction(self) -> bool {
         self.is_opening()
             || matches!(self, Self::IntradayAuction | Self::VolatilityAuction | Self::ClosingAuction)
+    }
+
+    /// Such a phase comes and goes with its auction, and cannot be set or scheduled.
+    pub fn is_one_sided(self) -> bool {
+        matches!(self, Self::OneSidedAuction | Self::IssuerModification)
     }
 
     pub(crate) fn is_opening(self) -> bool {
@@ -47,6 +56,8 @@ impl fmt::Display for Phase {
             Self::IntradayAuction => "in an intraday auction",
             Self::VolatilityAuction => "in a volatility auction",
             Self::ClosingAuction => "in its closing auction",
+            Self::OneSidedAuction => "in a one-sided auction",
+            Self::IssuerModification => "closed for bidding",
             Self::Quiescent => "paused",
             Self::PostClose => "past its close",
             Self::Halted => "halted",

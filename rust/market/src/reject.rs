@@ -35,6 +35,10 @@ pub enum Reason {
     Price,
     Tick,
     PriceBand,
+    /// A quote whose bid is not below its offer.
+    Spread,
+    /// Bidding has closed, and the order is binding.
+    Locked,
     /// Terms that contradict each other.
     Terms,
     /// An expiry that is missing or has passed.

@@ -107,7 +107,8 @@ impl Schedule {
         );
         for (index, entry) in self.phases.iter().enumerate() {
             demand!(
-                !matches!(entry.phase, Phase::Halted | Phase::VolatilityAuction),
+                !matches!(entry.phase, Phase::Halted | Phase::VolatilityAuction)
+                    && !entry.phase.is_one_sided(),
                 format!("phases[{index}].phase"),
                 "cannot be scheduled; for a break, use \"quiescent\" or \"intraday_auction\""
             );

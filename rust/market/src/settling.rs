@@ -12,7 +12,7 @@ use crate::book::{Book, Touch};
 use crate::market::Step;
 use crate::order::{Order, Place};
 use crate::store::Slot;
-use crate::{Change, Event, InstrumentId, Market, Peg, Restatement, Side, Status};
+use crate::{Change, Event, InstrumentId, Market, Peg, Phase, Restatement, Side, Status};
 
 impl Market {
     pub(crate) fn settle(&mut self, instrument: InstrumentId, step: &mut Step) {
@@ -28,6 +28,9 @@ impl Market {
             if std::mem::replace(&mut book.indicative, uncross) != uncross {
                 step.events.push(Event::Indicative { instrument, uncross });
             }
+        }
+        if book.state.one_sided() == Some(Phase::IssuerModification) {
+            self.foresee(instrument, step);
         }
     }
 

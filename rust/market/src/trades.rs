@@ -192,6 +192,16 @@ impl Market {
         sell: NewOrder,
         events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
+        self.trade_pair(buy, sell, TradeKind::Cross, &mut Step { now, events })
+    }
+
+    pub(crate) fn trade_pair(
+        &mut self,
+        buy: NewOrder,
+        sell: NewOrder,
+        kind: TradeKind,
+        step: &mut Step,
+    ) -> Result<TradeId, Reject> {
         let (instrument, quantity, price) =
             (buy.instrument, buy.terms.quantity, buy.terms.price.unwrap_or_default());
         let book = &self.books[instrument];
@@ -203,7 +213,7 @@ impl Market {
             "{symbol} is {phase}; a cross needs continuous trading"
         );
         for (order, side) in [(&buy, Side::Buy), (&sell, Side::Sell)] {
-            self.check_terms(now, book, &order.terms)?;
+            self.check_terms(step.now, book, &order.terms)?;
             check_band(book, &order.terms)?;
             require!(
                 (order.side, order.instrument, order.terms.kind) == (side, instrument, OrderKind::Limit)
@@ -212,10 +222,9 @@ impl Market {
                 "a cross needs a buy and a sell with one instrument, one limit price and one quantity"
             );
         }
-        let step = &mut Step { now, events };
         let (buyer, seller) = (self.accept(buy, step), self.accept(sell, step));
         let round = self.tape.new_round();
-        let deal = Deal { round, price, quantity, aggressor: None, kind: TradeKind::Cross };
+        let deal = Deal { round, price, quantity, aggressor: None, kind };
         let trade = self.trade_orders(buyer, seller, deal, step);
         self.end_round(instrument, round, step);
         Ok(trade)

@@ -20,12 +20,14 @@ use crate::{
 pub(crate) struct TradingState {
     set: Phase,
     interrupted_until: Option<Timestamp>,
+    /// The stage of a one-sided auction, which overrides every phase that takes orders.
+    one_sided: Option<Phase>,
     is_halted: bool,
 }
 
 impl TradingState {
     pub fn new(phase: Phase) -> Self {
-        Self { set: phase, interrupted_until: None, is_halted: false }
+        Self { set: phase, interrupted_until: None, one_sided: None, is_halted: false }
     }
 
     pub fn phase(self) -> Phase {
@@ -33,7 +35,19 @@ impl TradingState {
     }
 
     pub fn unhalted(self) -> Phase {
-        if self.interrupted_until.is_some() { Phase::VolatilityAuction } else { self.set }
+        match self.one_sided {
+            Some(stage) if !matches!(self.set, Phase::Closed | Phase::Quiescent | Phase::PostClose) => stage,
+            _ if self.interrupted_until.is_some() => Phase::VolatilityAuction,
+            _ => self.set,
+        }
+    }
+
+    pub fn one_sided(self) -> Option<Phase> {
+        self.one_sided
+    }
+
+    pub fn with_one_sided(self, stage: Option<Phase>) -> Self {
+        Self { one_sided: stage, interrupted_until: None, ..self }
     }
 
     /// The auction that orders gather for in this state, given one that has yet to uncross.
@@ -127,7 +141,7 @@ impl Market {
         self.move_to(instrument, state, step);
     }
 
-    fn move_to(&mut self, instrument: InstrumentId, state: TradingState, step: &mut Step) {
+    pub(crate) fn move_to(&mut self, instrument: InstrumentId, state: TradingState, step: &mut Step) {
         self.shift(instrument, state, None, step);
         self.settle(instrument, step);
     }
@@ -148,7 +162,10 @@ impl Market {
         step: &mut Step,
     ) {
         let (previous, phase) = (self.books[instrument].state.phase(), state.phase());
-        if ends_auction(previous, phase) {
+        // Orders that gather for a one-sided auction must not meet in any other.
+        if state.one_sided.is_some() {
+            self.books[instrument].auction = None;
+        } else if ends_auction(previous, phase) {
             self.finish_auction(instrument, step);
         }
         if state.set != self.books[instrument].state.set {

@@ -5,8 +5,8 @@ use xchg_units::{Decimal, Text};
 
 use crate::order::Place;
 use crate::{
-    InstrumentId, Market, OrderId, OrderState, Participant, Phase, PriceLevel, Rank, Side, Statistics,
-    Uncross,
+    IndicativeSide, InstrumentId, Market, OrderId, OrderState, Participant, Phase, PriceLevel, Rank, Side,
+    Statistics, Uncross,
 };
 
 /// An order as the book shows it.
@@ -37,6 +37,7 @@ pub struct BookView {
     pub asks: Vec<OrderState>,
     /// Stops, and orders that are suspended or waiting, oldest first.
     pub outside: Vec<OrderState>,
+    pub indicative_quotes: Vec<IndicativeSide>,
     pub indicative: Option<Uncross>,
     pub reference_price: Option<Decimal>,
     pub statistics: Statistics,
@@ -129,7 +130,8 @@ impl Market {
     }
 
     pub fn view(&self, symbol: &[u8]) -> Option<BookView> {
-        let book = &self.books[self.find(symbol)?];
+        let instrument = self.find(symbol)?;
+        let book = &self.books[instrument];
         let [bids, asks] = Side::BOTH.map(|side| {
             let ladder = &book[side];
             let limits = ladder.levels().flat_map(|(_, level)| level.slots(&self.orders));
@@ -145,6 +147,7 @@ impl Market {
             bids,
             asks,
             outside: outside.into_iter().map(|slot| self.orders[slot].state()).collect(),
+            indicative_quotes: self.indicative_sides().filter(|it| it.instrument == instrument).collect(),
             indicative: book.indicative,
             reference_price: book.reference_price,
             statistics: book.statistics.clone(),

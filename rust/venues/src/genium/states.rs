@@ -64,6 +64,7 @@ impl SubSession {
             Phase::OpeningAuction => Self::Opening,
             Phase::Continuous | Phase::Halted => Self::Continuous,
             Phase::IntradayAuction | Phase::VolatilityAuction => Self::IntradayAuction,
+            Phase::OneSidedAuction | Phase::IssuerModification => Self::IntradayAuction,
             Phase::ClosingAuction => Self::Closing,
             Phase::Quiescent => Self::Quiescent,
             Phase::PostClose | Phase::Closed => Self::PostTrading,

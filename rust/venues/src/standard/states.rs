@@ -52,9 +52,10 @@ fn codes(phase: Phase) -> (TradingStatus, SessionStatus, SessionSubId) {
         Phase::PreOpen => (Security::PreOpen, Session::PreOpen, SubId::PreTrading),
         Phase::OpeningAuction => (Security::OpeningRotation, Session::PreOpen, SubId::OpeningAuction),
         Phase::Continuous => (Security::ReadyToTrade, Session::Open, SubId::Continuous),
-        Phase::IntradayAuction | Phase::VolatilityAuction => {
-            (Security::PreCross, Session::Open, SubId::IntradayAuction)
-        }
+        Phase::IntradayAuction
+        | Phase::VolatilityAuction
+        | Phase::OneSidedAuction
+        | Phase::IssuerModification => (Security::PreCross, Session::Open, SubId::IntradayAuction),
         Phase::ClosingAuction => (Security::PreCross, Session::PreClose, SubId::ClosingAuction),
         Phase::PostClose => (Security::NotAvailable, Session::Closed, SubId::PostTrading),
         Phase::Halted => (Security::Halt, Session::Halted, SubId::Quiescent),
