@@ -1,7 +1,7 @@
 //! Who is sent copies of what a session is told.
 
 use serde::{Deserialize, Serialize};
-use xchg_session::{SessionId, Sessions};
+use xchg_session::{Port, SessionId, Sessions};
 use xchg_units::{Map, Set, Text};
 
 use crate::{ConfigError, CopiedReports, DropCopyConfig};
@@ -62,7 +62,7 @@ impl DropCopies {
         let named = self.by_source.get(sessions[source].comp_id()).into_iter().flatten();
         self.of_everyone.iter().chain(named).filter_map(move |&index| {
             let table = &self.tables[index];
-            let recipient = sessions.find(table.comp_id.as_bytes())?;
+            let recipient = sessions.find_on(Port::Main, table.comp_id.as_bytes())?;
             // A session has its own execution reports already.
             (recipient != source || table.reports == CopiedReports::TradeCapture)
                 .then_some((recipient, table.reports))

@@ -15,7 +15,7 @@ impl News {
                 context.sessions.iter().filter(|(_, it)| it.is_logged_on() && it.port() == Port::Main);
             return Ok(listeners.map(|(id, _)| id).collect());
         };
-        let session = context.sessions.find(comp_id.as_bytes());
+        let session = context.sessions.find_on(Port::Main, comp_id.as_bytes());
         Ok(vec![session.ok_or_else(|| CommandError(format!("no session has the CompID {comp_id:?}")))?])
     }
 

@@ -22,7 +22,7 @@ use xchg_market::{Event, Market, OrderId};
 use xchg_session::{BusinessRejectReason, Port, Service, SessionId, Sessions};
 
 use self::market_data::MarketData;
-use self::order_entry::OrderEntry;
+pub use self::order_entry::OrderEntry;
 use self::securities::Securities;
 use self::states::States;
 use crate::{
@@ -36,7 +36,7 @@ pub static PROFILE: Profile = Profile { services: &[SERVICE], market_rules: xchg
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Standard {
-    order_entry: OrderEntry,
+    pub order_entry: OrderEntry,
     market_data: MarketData,
     securities: Securities,
     states: States,
@@ -61,9 +61,9 @@ impl Venue for Standard {
     fn on_message(&mut self, context: &mut Context, session: SessionId, request: &Message) {
         let Self { order_entry: orders, market_data, securities, states } = self;
         match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => orders.enter(context, session, request),
+            msg_type::NEW_ORDER_SINGLE => _ = orders.enter(context, session, request, Ok),
             msg_type::ORDER_CANCEL_REQUEST => orders.cancel(context, session, request),
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST => orders.replace(context, session, request),
+            msg_type::ORDER_CANCEL_REPLACE_REQUEST => _ = orders.replace(context, session, request, Ok),
             msg_type::ORDER_STATUS_REQUEST => orders.tell_status(context, session, request),
             msg_type::ORDER_MASS_CANCEL_REQUEST => orders.mass_cancel(context, session, request),
             msg_type::ORDER_MASS_ACTION_REQUEST => orders.mass_action(context, session, request),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, Message, Version, quoted, tag};
 use xchg_market::{
-    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status,
+    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status, Terms,
 };
 use xchg_session::{Route, SessionId, Sessions};
 use xchg_units::{Set, Text};
@@ -35,6 +35,11 @@ pub struct Details {
     pub echo: Echo,
     pub route: Echo,
 }
+
+/// The last word on an order's terms before the market has them.
+pub trait Vet: FnOnce(Terms) -> Result<Terms, Refusal> {}
+
+impl<F: FnOnce(Terms) -> Result<Terms, Refusal>> Vet for F {}
 
 /// An accepted cancel or replace. The order's next event is reported as the answer to it.
 #[derive(Clone, Debug)]
@@ -83,19 +88,26 @@ impl OrderEntry {
         self.drop_copies.check(sessions)
     }
 
-    pub fn enter(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+    /// Says whether the order was accepted. `vet` lets a venue that builds on this one change or refuse its terms.
+    pub fn enter(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        vet: impl Vet,
+    ) -> bool {
         // The client has been told that this order was rejected, so a second copy must not be accepted after all.
         if request.flag(tag::POSS_RESEND)
             && self.rejected.contains(&(session, Text::new(cl_ord_id(request))))
             && self.orders.by_cl_ord_id(session, cl_ord_id(request)).is_none()
         {
-            return;
+            return false;
         }
-        if let Err(refusal) = self.try_enter(context, session, request)
-            && !self.answer_repeat(context, session, request, &refusal)
-        {
+        let Err(refusal) = self.try_enter(context, session, request, vet) else { return true };
+        if !self.answer_repeat(context, session, request, &refusal) {
             self.reject_order(context, session, request, &refusal);
         }
+        false
     }
 
     pub fn cancel(&mut self, context: &mut Context, session: SessionId, request: &Message) {
@@ -107,13 +119,20 @@ impl OrderEntry {
         }
     }
 
-    pub fn replace(&mut self, context: &mut Context, session: SessionId, request: &Message) {
+    /// As [`Self::enter`].
+    pub fn replace(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        vet: impl Vet,
+    ) -> bool {
         self.end_pending(context.market, session, request);
-        if let Err(refusal) = self.try_replace(context, session, request)
-            && !self.answer_repeat(context, session, request, &refusal)
-        {
+        let Err(refusal) = self.try_replace(context, session, request, vet) else { return true };
+        if !self.answer_repeat(context, session, request, &refusal) {
             self.reject_change(context, session, request, &refusal);
         }
+        false
     }
 
     pub fn tell_status(&mut self, context: &mut Context, session: SessionId, request: &Message) {
@@ -151,11 +170,12 @@ impl OrderEntry {
         context: &mut Context,
         session: SessionId,
         request: &Message,
+        vet: impl Vet,
     ) -> Result<(), Refusal> {
         self.orders.check_unused(context.market, session, cl_ord_id(request))?;
         let (on_disconnect, self_trade) = self.defaults(context, session);
         let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
-        let terms = terms::read(request, &asked, self_trade)?;
+        let terms = vet(terms::read(request, &asked, self_trade)?)?;
         let instrument = instrument::find_or_list(context, request)?;
         let order = NewOrder {
             suspended: asked.suspend,
@@ -191,11 +211,12 @@ impl OrderEntry {
         context: &mut Context,
         session: SessionId,
         request: &Message,
+        vet: impl Vet,
     ) -> Result<(), Refusal> {
         let order = self.order_to_change(context.market, session, request)?;
         let (on_disconnect, self_trade) = self.defaults(context, session);
         let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
-        amend(context, &order, terms::read(request, &asked, self_trade)?, asked.suspend)?;
+        amend(context, &order, vet(terms::read(request, &asked, self_trade)?)?, asked.suspend)?;
         let details =
             self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
         if let Some(record) = self.orders.get_mut(&order) {
@@ -293,12 +314,7 @@ pub fn cl_ord_id<'a>(request: &Message<'a>) -> &'a [u8] {
 
 /// A replace also suspends the order or releases it. The market takes that as a second command, with the order
 /// out of the book while it changes, and the client gets one report for the two.
-fn amend(
-    context: &mut Context,
-    order: &OrderState,
-    terms: xchg_market::Terms,
-    suspend: bool,
-) -> Result<(), Refusal> {
+fn amend(context: &mut Context, order: &OrderState, terms: Terms, suspend: bool) -> Result<(), Refusal> {
     let Context { market, now, events, .. } = context;
     let start = events.len();
     let took_two_commands = match (order.status == Status::Suspended, suspend) {
