@@ -80,7 +80,7 @@ def test_a_file_reads_the_same_however_it_was_saved(history, saved):
         return config.resolve(history(text, at_recorded_times=True)).settings["history"]
 
     assert resolved(saved) == resolved(QUOTES)
-    assert resolved(saved)[0]["rows"][1] == (1773394201_500_000_000, ("10.2", "100"), ("10.3", "200"), None)
+    assert resolved(saved)[0]["rows"][1] == [1773394201_500_000_000, ["10.2", "100"], ["10.3", "200"], None]
 
 
 @pytest.mark.parametrize(

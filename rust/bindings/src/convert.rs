@@ -5,6 +5,7 @@ use std::fmt::Display;
 use pyo3::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserializer, Serialize};
+use xchg_exchange::{Data, Value};
 
 pyo3::import_exception!(xchg.errors, XchgError);
 pyo3::import_exception!(xchg.errors, SchemaError);
@@ -16,8 +17,16 @@ pub fn raise(error: impl Display) -> PyErr {
 
 /// Reads plain data as `T`. What does not fit raises a `SchemaError` with its path.
 pub fn from_python<T: DeserializeOwned>(value: &Bound<PyAny>) -> PyResult<T> {
-    // Asked directly for a type, Python obliges: "no" is true, and a string is a list of letters.
-    read(read::<serde_json::Value, _>(&mut pythonize::Depythonizer::from_object(value))?)
+    read(plain(value)?)
+}
+
+/// The same for settings and commands.
+pub fn data_from_python<T: Data>(value: &Bound<PyAny>) -> PyResult<T> {
+    T::from_data(plain(value)?).map_err(|error| SchemaError::new_err((error.path, error.cause)))
+}
+
+fn plain(value: &Bound<PyAny>) -> PyResult<Value> {
+    read(&mut pythonize::Depythonizer::from_object(value))
 }
 
 fn read<'de, T: DeserializeOwned, D: Deserializer<'de>>(data: D) -> PyResult<T> {

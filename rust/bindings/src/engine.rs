@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use xchg_engine::Options;
-use xchg_exchange::{ConnectionId, Port, Query};
+use xchg_exchange::{ConnectionId, Data, Port, Query};
 use xchg_journal::{Durability, Header};
 use xchg_units::Timestamp;
 
-use crate::convert::{from_python, raise, to_python};
+use crate::convert::{data_from_python, from_python, raise, to_python};
 
 type Deliveries<'py> = Vec<(u64, Bound<'py, PyBytes>, bool, bool)>;
 
@@ -35,7 +35,7 @@ impl Engine {
         fsync: bool,
     ) -> PyResult<Self> {
         let header =
-            Header { manual_clock, ..Header::new(from_python(config)?, Timestamp::from_nanos(now_ns)) };
+            Header { manual_clock, ..Header::new(data_from_python(config)?, Timestamp::from_nanos(now_ns)) };
         xchg_engine::Engine::create(header, path.as_deref(), options(passwords, fsync))
             .map(Self)
             .map_err(raise)
@@ -94,7 +94,8 @@ impl Engine {
     }
 
     fn command<'py>(&mut self, command: &Bound<'py, PyAny>, now_ns: i64) -> PyResult<Bound<'py, PyAny>> {
-        let outcome = self.0.command(&from_python(command)?, Timestamp::from_nanos(now_ns)).map_err(raise)?;
+        let outcome =
+            self.0.command(&data_from_python(command)?, Timestamp::from_nanos(now_ns)).map_err(raise)?;
         to_python(command.py(), &outcome)
     }
 
@@ -147,7 +148,7 @@ impl Engine {
 
     #[getter]
     fn config<'py>(&self, python: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        to_python(python, &self.0.header().config)
+        to_python(python, &self.0.header().config.to_data())
     }
 
     #[getter]

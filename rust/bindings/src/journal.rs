@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use xchg_engine::Browser;
-use xchg_exchange::Event;
+use xchg_exchange::{Data, Event};
 use xchg_journal::StoredOutput;
 use xchg_units::Timestamp;
 
@@ -36,7 +36,7 @@ impl Record {
             StoredOutput::Close { connection } => (Some(connection.0), None, None, None),
         });
         let detail = match &record.event {
-            Event::Command(command) => to_python(python, command),
+            Event::Command(command) => to_python(python, &command.to_data()),
             Event::Connected { port, .. } => to_python(python, port),
             Event::Observed { inbound, .. } => to_python(python, inbound),
             Event::Garbled { cause, .. } => to_python(python, cause),

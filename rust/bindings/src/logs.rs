@@ -12,7 +12,7 @@ use xchg_logs::{
 };
 use xchg_units::{Text, Timestamp};
 
-use crate::convert::{from_python, raise, to_python};
+use crate::convert::{data_from_python, from_python, raise, to_python};
 
 const BATCH: usize = 4096;
 
@@ -173,7 +173,7 @@ impl Messages {
         progress: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let mut importer =
-            Importer::create(self.conversation()?, from_python(config)?, &path, from_python(options)?)
+            Importer::create(self.conversation()?, data_from_python(config)?, &path, from_python(options)?)
                 .map_err(failure)?;
         while importer.advance(BATCH).map_err(failure)? {
             report(progress, 0)?;

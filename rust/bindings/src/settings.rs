@@ -1,18 +1,18 @@
 //! The configuration's schema, and values that Python must read as the core does.
 
 use pyo3::prelude::*;
-use xchg_exchange::{Config, Exchange, Port};
+use xchg_exchange::{Config, Data, Exchange, Port};
 use xchg_units::{Duration, Timestamp};
 use xchg_venues::VenueName;
 
-use crate::convert::{SchemaError, from_python, raise, to_python};
+use crate::convert::{SchemaError, data_from_python, from_python, raise, to_python};
 
 #[pyfunction]
 pub fn check_config<'py>(settings: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-    let config: Config = from_python(settings)?;
+    let config: Config = data_from_python(settings)?;
     Exchange::new(&config, Timestamp::default(), true)
         .map_err(|error| SchemaError::new_err((error.path, error.cause)))?;
-    to_python(settings.py(), &config)
+    to_python(settings.py(), &config.to_data())
 }
 
 #[pyfunction]

@@ -10,6 +10,7 @@
 mod book;
 mod command;
 mod config;
+mod data;
 mod event;
 mod exchange;
 mod faults;
@@ -20,6 +21,7 @@ mod tape;
 pub use book::{Book, Level, NamedOrder};
 pub use command::{Command, CommandError, OrderAction, OrderCommand, Outcome, Reply};
 pub use config::{Config, ConfigError, Limits};
+pub use data::{Data, Value, as_data};
 pub use event::Event;
 pub use exchange::Exchange;
 pub use faults::{FaultCommand, FaultConfig, FaultStatus, SessionAction, SessionCommand};

@@ -55,7 +55,7 @@ fn frame(&(msg_type, sequence, body): &(&str, u64, &str)) -> Vec<u8> {
 
 fn conversation(between_events: impl Fn(Exchange) -> Exchange) -> Vec<String> {
     let rules: Vec<BTreeMap<_, _>> = RULES.iter().map(|rule| rule.iter().copied().collect()).collect();
-    let fault = rmp_serde::from_slice(&rmp_serde::to_vec(&rules).unwrap()).unwrap();
+    let fault = serde_json::from_value(serde_json::to_value(&rules).unwrap()).unwrap();
     let mut config = Config { fault, ..Config::default() };
     config.limits.sessions.resend_batch_max = 3;
 
@@ -91,7 +91,7 @@ fn conversation(between_events: impl Fn(Exchange) -> Exchange) -> Vec<String> {
 fn a_snapshot_holds_all_that_sessions_and_faults_have_under_way() {
     let left_alone = conversation(|exchange| exchange);
     let reloaded =
-        conversation(|exchange| rmp_serde::from_slice(&rmp_serde::to_vec(&exchange).unwrap()).unwrap());
+        conversation(|exchange| postcard::from_bytes(&postcard::to_allocvec(&exchange).unwrap()).unwrap());
 
     assert_eq!(reloaded, left_alone);
     for sign in ["\x0135=2\x01", "\x0139=A\x01", "\x0139=2\x01", "\x0143=Y\x01", "11=late", "More", "Close"] {

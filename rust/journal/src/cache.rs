@@ -39,8 +39,7 @@ impl Cache {
 
     /// Gives the entry's size in bytes, if it could be written.
     pub fn store(&self, name: &str, last: LastRecord, value: &impl Serialize) -> Option<u64> {
-        let mut bytes = rmp_serde::to_vec(&(self.build, last)).ok()?;
-        rmp_serde::encode::write(&mut bytes, value).ok()?;
+        let mut bytes = postcard::to_allocvec(&((self.build, last), value)).ok()?;
         bytes.extend_from_slice(&crc32fast::hash(&bytes).to_be_bytes());
         let draft = self.folder.join(format!("{name}.{}", std::process::id()));
         let stored = fs::create_dir_all(&self.folder)
@@ -63,16 +62,16 @@ impl Cache {
     }
 
     fn decode<T: DeserializeOwned>(&self, journal: &Reader, file: &[u8]) -> Option<(T, LastRecord, u64)> {
-        let (mut bytes, checksum) = file.split_last_chunk()?;
+        let (bytes, checksum) = file.split_last_chunk()?;
         if u32::from_be_bytes(*checksum) != crc32fast::hash(bytes) {
             return None;
         }
-        let (build, last): (u32, LastRecord) = rmp_serde::from_read(&mut bytes).ok()?;
+        let ((build, last), bytes): ((u32, LastRecord), _) = postcard::take_from_bytes(bytes).ok()?;
         let mut cursor = Cursor::at(last.start);
         journal.skip_to(&mut cursor, last.end.events).ok()?;
         if build != self.build || cursor.position() != last.end {
             return None;
         }
-        Some((rmp_serde::from_slice(bytes).ok()?, last, file.len() as u64))
+        Some((postcard::from_bytes(bytes).ok()?, last, file.len() as u64))
     }
 }

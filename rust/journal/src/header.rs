@@ -22,6 +22,7 @@ pub struct Header {
     pub imported: bool,
     /// The sessions that had a password, so that resuming without it cannot leave them open by accident.
     pub protected_sessions: Vec<String>,
+    #[serde(with = "xchg_exchange::as_data")]
     pub config: Config,
 }
 

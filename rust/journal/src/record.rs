@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use xchg_exchange::{ConnectionId, Event, Output, Outputs, Port, SessionId, Verdict};
+use xchg_exchange::{Command, ConnectionId, Data, Event, Output, Outputs, Port, SessionId, Verdict};
 use xchg_units::Timestamp;
 
 use crate::pack::{Packer, Unpacker};
@@ -94,7 +94,7 @@ fn write_event(out: &mut Packer, event: &Event) {
         Event::Observed { inbound, bytes } => out.array(3).text(kind).flag(inbound).bytes(bytes),
         Event::Command(ref command) => {
             out.array(2).text(kind);
-            rmp_serde::encode::write_named(out.0, command).expect("a command is plain data");
+            rmp_serde::encode::write(out.0, &command.to_data()).expect("a command is plain data");
             out
         }
     };
@@ -144,7 +144,8 @@ fn read_event<'a>(input: &mut Unpacker<'a>) -> Result<Event<'a>, String> {
         b"restarted" => Event::Restarted { manual_clock: input.flag()? },
         b"observed" => Event::Observed { inbound: input.flag()?, bytes: input.bytes()? },
         b"command" => {
-            Event::Command(Cow::Owned(rmp_serde::from_read(&mut input.0).map_err(|error| error.to_string())?))
+            let data = rmp_serde::from_read(&mut input.0).map_err(|error| error.to_string())?;
+            Event::Command(Cow::Owned(Command::from_data(data).map_err(|error| error.to_string())?))
         }
         kind => return Err(format!("no event is called \"{}\"", kind.escape_ascii())),
     })

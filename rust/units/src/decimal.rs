@@ -6,9 +6,8 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
 use ethnum::I256;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::written::Written;
+use crate::written::written;
 
 /// Billionths in one.
 pub(crate) const SCALE: i128 = 1_000_000_000;
@@ -245,40 +244,9 @@ impl fmt::Debug for Decimal {
     }
 }
 
-impl Serialize for Decimal {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Decimal {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        if !deserializer.is_human_readable() {
-            return deserializer
-                .deserialize_any(Written::new("a decimal number", |_| None))
-                .map(|Total(sum)| sum);
-        }
-        let in_range = |integer| Some(Self::from(integer)).filter(|value| value.abs() <= Self::MAX);
-        deserializer.deserialize_any(Written::new("a decimal number such as \"10.50\"", in_range))
-    }
-}
-
-/// What xchg itself has written, which may be a sum with more digits than any one value may have.
-struct Total(Decimal);
-
-impl FromStr for Total {
-    type Err = DecimalError;
-
-    fn from_str(text: &str) -> Result<Self, DecimalError> {
-        text.parse().map(Self).or_else(|error| {
-            let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-            format!("{whole}{fraction:0<9}")
-                .parse()
-                .map(|billionths| Self(Decimal(billionths)))
-                .map_err(|_| error)
-        })
-    }
-}
+written!(Decimal as i128, "a decimal number such as \"10.50\"", |integer| {
+    Some(Decimal::from(integer)).filter(|value| value.abs() <= Decimal::MAX)
+});
 
 #[cfg(test)]
 mod tests {
@@ -322,12 +290,6 @@ mod tests {
             let value = Decimal::from_billionths(wide >> random.below(88));
             assert_eq!(decimal(&value.to_string()), value);
         }
-    }
-
-    #[test]
-    fn a_sum_of_the_largest_values_reads_back() {
-        let sum = Decimal::MIN + Decimal::MIN + decimal("0.5");
-        assert_eq!(sum.to_string().parse::<Total>().unwrap().0, sum);
     }
 
     #[test]

@@ -4,10 +4,8 @@ use std::fmt;
 use std::ops::{Add, Mul, Sub};
 use std::str::FromStr;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 use crate::Decimal;
-use crate::written::Written;
+use crate::written::written;
 
 /// A length of time in nanoseconds, written as `250ms`, `30s`, `1.5h` or `1h30m`. Its arithmetic saturates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -122,19 +120,9 @@ impl fmt::Display for Duration {
     }
 }
 
-impl Serialize for Duration {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Duration {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        // A bare number has no unit, so only zero is unambiguous.
-        let zero = |number| (number == 0).then_some(Self::ZERO);
-        deserializer.deserialize_any(Written::new("a length of time such as \"30s\"", zero))
-    }
-}
+// A bare number has no unit, so only zero is unambiguous.
+written!(Duration as i64, "a length of time such as \"30s\"", |number| (number == 0)
+    .then_some(Duration::ZERO));
 
 #[cfg(test)]
 mod tests {

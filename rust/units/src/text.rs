@@ -125,18 +125,22 @@ impl fmt::Debug for Text {
 
 impl Serialize for Text {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match str::from_utf8(self) {
-            Ok(text) => serializer.serialize_str(text),
-            // Data for people (and JSON) must be text; a snapshot must be exact.
-            Err(_) if serializer.is_human_readable() => serializer.collect_str(self),
-            Err(_) => serializer.serialize_bytes(self),
+        // Data for people must be text; a snapshot must be exact.
+        if serializer.is_human_readable() {
+            serializer.collect_str(self)
+        } else {
+            serializer.serialize_bytes(self)
         }
     }
 }
 
 impl<'de> Deserialize<'de> for Text {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(TextVisitor)
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(TextVisitor)
+        } else {
+            deserializer.deserialize_bytes(TextVisitor)
+        }
     }
 }
 

@@ -5,10 +5,10 @@ use std::ops::{Add, Sub};
 use std::str::FromStr;
 
 use jiff::civil;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::Duration;
-use crate::written::Written;
+use crate::written::{Written, written};
 
 const NANOS_IN_DAY: i64 = Duration::from_days(1).as_nanos();
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
@@ -81,6 +81,9 @@ impl fmt::Display for Timestamp {
 
 impl<'de> Deserialize<'de> for Timestamp {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if !deserializer.is_human_readable() {
+            return i64::deserialize(deserializer).map(Self);
+        }
         let expected = "a time such as \"2026-03-02T09:30:00Z\"";
         deserializer.deserialize_any(Written::new(expected, |nanos| Some(Self(nanos))))
     }
@@ -147,18 +150,7 @@ impl fmt::Display for Date {
     }
 }
 
-impl Serialize for Date {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Date {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let digits = |number: i64| number.to_string().parse().ok();
-        deserializer.deserialize_any(Written::new("a date such as \"2026-03-02\"", digits))
-    }
-}
+written!(Date as i32, "a date such as \"2026-03-02\"", |digits| digits.to_string().parse().ok());
 
 #[cfg(test)]
 mod tests {

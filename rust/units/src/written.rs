@@ -1,10 +1,37 @@
-//! Reading a value from the way that people write it, for serde.
+//! Values in serde: as people write them in settings and commands, and as bare numbers in snapshots.
 
 use std::fmt;
 use std::marker::PhantomData;
 use std::str::FromStr;
 
 use serde::de::{self, Visitor};
+
+/// Implements both directions for a newtype that has `Display` and `FromStr`.
+macro_rules! written {
+    ($type:ident as $inner:ty, $expected:literal, $from_integer:expr) => {
+        impl serde::Serialize for $type {
+            #[inline]
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                if serializer.is_human_readable() {
+                    serializer.collect_str(self)
+                } else {
+                    { self.0 }.serialize(serializer)
+                }
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                if deserializer.is_human_readable() {
+                    deserializer.deserialize_any($crate::written::Written::new($expected, $from_integer))
+                } else {
+                    <$inner>::deserialize(deserializer).map(Self)
+                }
+            }
+        }
+    };
+}
+pub(crate) use written;
 
 /// Accepts a string in the type's own spelling, or an integer through `from_integer`.
 pub(crate) struct Written<T> {

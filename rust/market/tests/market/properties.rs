@@ -282,7 +282,7 @@ fn check_round((before, quantity, value): (OrderState, Decimal, Notional)) {
 }
 
 fn snapshot(market: &Market) -> Vec<u8> {
-    rmp_serde::to_vec(market).unwrap()
+    postcard::to_allocvec(market).unwrap()
 }
 
 /// Plays one seed's requests and returns every event. With `restarts`, the market is rebuilt from a snapshot now and then.
@@ -296,7 +296,7 @@ fn play(seed: u64, restarts: bool) -> Vec<Event> {
         listener.compare(&floor.market);
         events.append(&mut floor.events);
         if restarts && count % 25 == 0 {
-            floor.market = rmp_serde::from_slice(&snapshot(&floor.market)).unwrap();
+            floor.market = postcard::from_bytes(&snapshot(&floor.market)).unwrap();
         }
     }
     events
