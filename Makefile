@@ -11,7 +11,7 @@ export PYO3_BUILD_EXTENSION_MODULE := 1
 .PHONY: run test lint bench build clean
 
 run: build
-	$(BIN)/xchg serve $(ARGS)
+	$(BIN)/xchg demo $(ARGS)
 
 test: build
 	cargo test --workspace --locked --quiet

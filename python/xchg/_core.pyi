@@ -46,7 +46,12 @@ class Engine:
 
     @staticmethod
     def resume(
-        path: _Path, *, manual_clock: bool, passwords: dict[str, str] | None = None, fsync: bool = False
+        path: _Path,
+        now_ns: int = 0,
+        *,
+        manual_clock: bool,
+        passwords: dict[str, str] | None = None,
+        fsync: bool = False,
     ) -> Engine: ...
     def connect(self, now_ns: int, port: str = "main") -> int: ...
     def receive(self, connection: int, data: bytes, now_ns: int) -> None: ...

@@ -17,11 +17,13 @@ import typer
 from xchg.errors import XchgError
 
 COMMANDS = {
+    "demo": "Show a busy market in a browser, with no set-up.",
     "init": "Write a commented xchg.toml, with client settings and dictionaries to match.",
     "serve": "Run the exchange, resuming its journal if there is one.",
     "ctl": "Command the exchange that is serving a journal.",
     "replay": "Rebuild the exchange and compare its outputs with the recorded ones.",
     "log": "Print a journal's messages.",
+    "view": "Show a journal in a browser, at any event.",
     "book": "Show a book as it stood.",
     "order": "Tell one order's life.",
     "decode": "Print the messages of any log, capture or paste.",

@@ -8,6 +8,7 @@ from typer import Argument, Option
 
 from xchg import config as configs
 from xchg.config.server import PORT_MAX
+from xchg.console.launch import console_for
 from xchg.gateway.server import serve
 
 
@@ -45,6 +46,12 @@ def command(
     tls_client_ca: Annotated[
         Path | None, Option(help="Require client certificates signed by this CA.")
     ] = None,
+    console: Annotated[bool, Option("--console", help="Serve the console and the HTTP API too.")] = False,
+    console_host: Annotated[str | None, Option(help="Their address. [default: 127.0.0.1]")] = None,
+    console_port: Annotated[
+        int | None, Option(min=0, max=PORT_MAX, help="Their port. [default: 9880]")
+    ] = None,
+    console_name: Annotated[str | None, Option(help="Another host name for them to answer to.")] = None,
     quiet: Annotated[bool, Option("--quiet", "-q", help="Do not show logons and rejects.")] = False,
 ) -> None:
     """Run the exchange, resuming its journal if there is one.
@@ -66,8 +73,13 @@ def command(
         "tls_certificate": tls_certificate,
         "tls_key": tls_key,
         "tls_client_ca": tls_client_ca,
+        "console": console or None,
+        "console_host": console_host,
+        "console_port": console_port,
+        "console_name": console_name,
     }
     settings = configuration.server._replace(
         **{key: value for key, value in options.items() if value is not None}
     )
-    serve(configuration, settings, asked=asked, quiet=quiet)
+    with console_for(settings) as companions:
+        serve(configuration, settings, asked=asked, companions=companions, quiet=quiet)

@@ -21,6 +21,10 @@ class ServerSettings(NamedTuple):
     tls_certificate: Path | None = None
     tls_key: Path | None = None
     tls_client_ca: Path | None = None
+    console: bool = False
+    console_host: str | None = None
+    console_port: int | None = None
+    console_name: str | None = None
 
     @property
     def feed_port_or_next(self) -> int:
@@ -29,7 +33,8 @@ class ServerSettings(NamedTuple):
         return (self.port + 1) % (PORT_MAX + 1) if self.port else 0
 
 
-_PORTS = ("port", "feed_port")
+_PORTS = ("port", "feed_port", "console_port")
+_SWITCHES = ("fsync", "console")
 _PATHS = ("journal", "tls_certificate", "tls_key", "tls_client_ca")
 
 
@@ -43,7 +48,7 @@ def take_server(settings: Table, base: Path) -> ServerSettings:
             raise SettingError(
                 place, f'unknown key "{key}" in [server].{did_you_mean(key, ServerSettings._fields)}'
             )
-        value = take(table, place, int if key in _PORTS else bool if key == "fsync" else str)
+        value = take(table, place, int if key in _PORTS else bool if key in _SWITCHES else str)
         if key in _PORTS and value not in range(PORT_MAX + 1):
             raise wrong(place, f"must be from 0 to {PORT_MAX}")
         if key == "clock" and value not in CLOCKS:

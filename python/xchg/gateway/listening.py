@@ -10,7 +10,7 @@ from xchg.errors import XchgError
 _BACKLOG = 4096
 
 
-def bind(host: str, port: int) -> socket.socket:
+def bind(host: str, port: int, *, options: str = "--host or --port") -> socket.socket:
     """One listening socket, so that port 0 means one port even for a name with several addresses."""
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
@@ -18,9 +18,7 @@ def bind(host: str, port: int) -> socket.socket:
         return socket.create_server(address, family=family, backlog=_BACKLOG)
     except (OSError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
-        raise XchgError(
-            f"Cannot listen on {host}:{port}: {cause}. Choose another with --host or --port."
-        ) from None
+        raise XchgError(f"Cannot listen on {host}:{port}: {cause}. Choose another with {options}.") from None
 
 
 def address_of(listener: socket.socket) -> str:

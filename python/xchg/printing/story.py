@@ -24,20 +24,28 @@ _ANSWERED = (
 
 
 def story_lines(story: Data, glossary: Glossary) -> Iterator[str]:
+    yield story_title(story)
+    for moment in story["moments"]:
+        yield f"#{moment['event']} {iso_time(moment['time_ns'])}"
+        yield from moment_lines(moment, glossary)
+
+
+def story_title(story: Data) -> str:
     known = [moment["order"] for moment in story["moments"] if moment["order"]]
     chain = " -> ".join(dict.fromkeys(order["cl_ord_id"] for order in known if order["cl_ord_id"]))
     title = f"order {known[-1]['order_id']} ({chain})" if known else "a request that made no order"
-    yield printable(f"{story['session']}: {title}")
-    for moment in story["moments"]:
-        yield f"#{moment['event']} {iso_time(moment['time_ns'])}"
-        for said in moment["messages"]:
-            yield f"  {'>' if said['inbound'] else '<'} {_summary(said, glossary)}"
-        for fill in moment["fills"]:
-            yield printable(
-                f"    traded {fill['quantity']} at {fill['price']} with {_owner(fill['counterparty'])}"
-            )
-        if moment["order"]:
-            yield f"    {_standing(moment['order'], moment['queue'])}"
+    return printable(f"{story['session']}: {title}")
+
+
+def moment_lines(moment: Data, glossary: Glossary) -> Iterator[str]:
+    for said in moment["messages"]:
+        yield f"  {'>' if said['inbound'] else '<'} {_summary(said, glossary)}"
+    for fill in moment["fills"]:
+        yield printable(
+            f"    traded {fill['quantity']} at {fill['price']} with {_owner(fill['counterparty'])}"
+        )
+    if moment["order"]:
+        yield f"    {_standing(moment['order'], moment['queue'])}"
 
 
 def as_data(story: Data) -> Data:
