@@ -3,12 +3,13 @@
 use xchg_units::{Decimal, Timestamp};
 
 use crate::book::Book;
+use crate::contingency::check_contingent;
 use crate::order::{Order, Place};
 use crate::reject::require;
 use crate::store::Slot;
 use crate::{
     AmendToFilled, DuringHalt, Expiry, Iceberg, InstrumentConfig, Market, NewOrder, OrderId, OrderKind,
-    Phase, Rank, Reason, RefreshTo, Reject, Side, Status, Terms, TimeInForce, Visibility,
+    Participant, Phase, Rank, Reason, RefreshTo, Reject, Side, Status, Terms, TimeInForce, Visibility,
 };
 
 /// Each slice can be a trade, so this bounds the work that one order can cause.
@@ -57,6 +58,9 @@ impl Market {
             return Ok(Amendment::Close);
         }
         self.check_terms(now, book, terms)?;
+        if order.tie.list().is_some() {
+            check_contingent(book, terms)?;
+        }
         let in_place = keeps_priority(order, terms);
         if !in_place || matches!(book.state.unhalted(), Phase::Closed | Phase::Quiescent) {
             self.check_takes_orders(book)?;
@@ -83,7 +87,8 @@ impl Market {
     }
 
     pub(crate) fn open_order(&self, id: OrderId) -> Result<Slot, Reject> {
-        self.orders.open(id).ok_or_else(|| match self.orders.state(id) {
+        let open = self.orders.open(id).filter(|&slot| !self.orders[slot].tie.is_implied());
+        open.ok_or_else(|| match self.orders.state(id).filter(|order| order.owner != Participant::IMPLIED) {
             Some(order) => {
                 let fate = match order.status {
                     Status::Filled => "is already filled",
@@ -99,7 +104,12 @@ impl Market {
     pub(crate) fn check_takes_orders(&self, book: &Book) -> Result<(), Reject> {
         const REDUCTIONS: &str = "cancels and amendments that keep priority";
         let (symbol, phase) = (&book.config.symbol, book.state.phase());
-        require!(book.is_listed, Reason::UnknownInstrument, "symbol {symbol} has been delisted");
+        require!(
+            book.is_listed || book.is_strategy(),
+            Reason::UnknownInstrument,
+            "symbol {symbol} has been delisted"
+        );
+        book.legs().iter().try_for_each(|leg| self.check_takes_orders(&self.books[leg.instrument]))?;
         let (reason, accepted) = match book.state.unhalted() {
             _ if phase == Phase::Halted && self.rules.during_halt == DuringHalt::ReduceOnly => {
                 (Reason::Halted, REDUCTIONS)
@@ -122,6 +132,9 @@ impl Market {
                 return Err(Reject::new(Reason::Price, "a limit order needs a price"));
             }
             (_, price) => require!(price.is_none(), Reason::Price, "a market order takes no price"),
+        }
+        if book.combination.is_some() {
+            self.check_multileg_terms(book, terms)?;
         }
         if terms.instructions.is_some() {
             check_amounts(config, terms)?;
@@ -158,7 +171,9 @@ impl Market {
 
     /// Whether the order can do what it asks in this phase and against this book.
     fn check_arrival(&self, book: &Book, side: Side, terms: &Terms) -> Result<(), Reject> {
-        let (symbol, phase) = (&book.config.symbol, book.state.phase());
+        // A multileg order can do no more than the slowest of its legs.
+        let slowest = self.idle_leg(book).unwrap_or(book);
+        let (symbol, phase) = (&slowest.config.symbol, slowest.state.phase());
         let instructions = terms.instructions();
         require!(
             terms.time_in_force != TimeInForce::AtTheOpen || book.auction.is_some_and(Phase::is_opening),

@@ -7,10 +7,11 @@ use std::ops::{Bound, Index, IndexMut};
 use serde::{Deserialize, Serialize};
 use xchg_units::Decimal;
 
+use crate::combination::Combination;
 use crate::order::Order;
 use crate::store::{Orders, Queue, Slot};
 use crate::transition::TradingState;
-use crate::{InstrumentConfig, Phase, PriceLevel, Rank, Side, Statistics, Uncross};
+use crate::{InstrumentConfig, InstrumentId, Phase, PriceLevel, Rank, Side, Statistics, Uncross};
 
 /// The orders at one price, with running totals so that nobody has to walk them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -37,7 +38,11 @@ impl Totals {
             displayed: order.displayed,
             unconditional: if is_conditional { Decimal::ZERO } else { order.unfilled },
             displayed_orders: is_displayed.into(),
-            firm_orders: (is_displayed && !is_conditional && order.peg().is_none()).into(),
+            firm_orders: (is_displayed
+                && !is_conditional
+                && order.peg().is_none()
+                && !order.tie.is_implied())
+            .into(),
         }
     }
 
@@ -198,6 +203,9 @@ pub(crate) struct Book {
     pub recent_price: Option<Decimal>,
     pub indicative: Option<Uncross>,
     pub statistics: Statistics,
+    pub combination: Option<Box<Combination>>,
+    /// The combinations that have this instrument as a leg, and have orders.
+    pub dependants: BTreeSet<InstrumentId>,
 }
 
 impl Book {
@@ -218,6 +226,8 @@ impl Book {
             recent_price: config.reference_price,
             indicative: None,
             statistics: Statistics::default(),
+            combination: None,
+            dependants: BTreeSet::new(),
             config,
         }
     }

@@ -59,6 +59,11 @@ impl Market {
             return Err(Reject::new(Reason::UnknownTrade, text));
         };
         require!(!self.tape.trades[index].busted, Reason::State, "trade {id} is already busted");
+        require!(
+            !self.is_multileg(&self.tape.trades[index]),
+            Reason::State,
+            "trade {id} is part of a multileg order, whose legs must stay in ratio"
+        );
         Ok(index)
     }
 

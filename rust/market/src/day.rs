@@ -186,6 +186,7 @@ impl Market {
             }
         }
         self.orders.forget_closed();
+        self.lists.forget_closed(&self.orders);
         self.tape.forget_trades();
         step.events.push(Event::DayEnded { date });
     }

@@ -6,7 +6,7 @@ use xchg_units::{Decimal, Timestamp};
 
 use crate::admission::Amendment;
 use crate::market::Step;
-use crate::order::{Order, Place};
+use crate::order::{Order, Place, Tie};
 use crate::reject::require;
 use crate::store::Slot;
 use crate::{
@@ -59,7 +59,12 @@ impl Market {
 
     /// Gives an order its id and announces it, leaving it to the caller to place.
     pub(crate) fn accept(&mut self, order: NewOrder, step: &mut Step) -> Slot {
+        self.accept_tied(order, Tie::None, step)
+    }
+
+    pub(crate) fn accept_tied(&mut self, order: NewOrder, tie: Tie, step: &mut Step) -> Slot {
         let slot = self.orders.insert(order);
+        self.orders[slot].tie = tie;
         self.watch(slot);
         self.prepare(slot);
         self.report(slot, Change::Accepted, step);
@@ -177,7 +182,8 @@ impl Market {
     }
 
     fn covers(&self, selection: &Selection, order: &Order) -> bool {
-        selection.instrument.is_none_or(|instrument| instrument == order.instrument)
+        !order.tie.is_implied()
+            && selection.instrument.is_none_or(|instrument| instrument == order.instrument)
             && selection.side.is_none_or(|side| side == order.side)
             && (selection.segment.is_none() || selection.segment == self.instrument(order.instrument).segment)
             && !(selection.day_only && order.time_in_force.outlives_the_day())

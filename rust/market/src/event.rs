@@ -89,6 +89,8 @@ pub enum Change {
         reranked: bool,
     },
     Filled(Fill),
+    /// A multileg order's part in the trade of one leg. It follows the fill of the order as a whole.
+    LegFilled(Box<LegFill>),
     Cancelled(CancelReason),
     Expired,
     /// A stop's price has traded.
@@ -136,6 +138,8 @@ pub enum Restatement {
     Refreshed,
     /// Self-trade prevention has lowered its quantity.
     Decremented,
+    /// A fill of another order in its list has lowered its quantity.
+    Reduced,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -203,6 +207,13 @@ pub struct Fill {
     pub counterparty: Party,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LegFill {
+    pub instrument: InstrumentId,
+    pub side: Side,
+    pub fill: Fill,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum TradeKind {
@@ -222,6 +233,11 @@ pub enum TradeKind {
     Reported,
     /// Reported, and counted as if it had been made on the book.
     ReportedWithImpact,
+    /// One leg of a trade in a combination's own book, at a price that the market worked out.
+    Leg,
+    /// Never a trade's kind, only a fill's: a multileg order has traded with its legs' books. The trades follow,
+    /// and the fill names the first.
+    AgainstLegs,
 }
 
 impl TradeKind {

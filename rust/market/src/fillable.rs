@@ -3,10 +3,11 @@
 //! The dry run must never promise more than `matching` then delivers. So it meets orders in the same sequence:
 //! at each price what is displayed, then icebergs' reserves, then hidden orders.
 
-use xchg_units::{Decimal, Notional};
+use xchg_units::{Decimal, Map, Notional};
 
 use crate::book::Level;
-use crate::order::Order;
+use crate::contingency::ListId;
+use crate::order::{Order, Tie};
 use crate::store::Slot;
 use crate::{InstrumentConfig, Market, Rank, SelfTrade, Side, TimeInForce};
 
@@ -104,12 +105,22 @@ impl Market {
             return target.map_or(Decimal::ZERO, |target| target.gives(wanted));
         }
         let mut budget = Budget::new(order, wanted, &book.config);
-        for (price, level) in book[order.side.opposite()].levels() {
+        let (mut clips, mut from_lists) =
+            (self.plan_legs(order, wanted, None).into_iter().peekable(), Map::default());
+        let mut levels = book[order.side.opposite()].levels();
+        loop {
+            let next = levels.next();
+            while let Some(clip) =
+                clips.next_if(|clip| next.is_none_or(|(price, _)| clip.beats(order.side, price)))
+            {
+                budget.wanted -= clip.units.min(budget.wanted);
+            }
+            let Some((price, level)) = next else { break };
             let room = budget.room_at(price);
             if !room.is_positive() || !in_bands(price) {
                 break;
             }
-            let found = self.yield_of(level, order, room);
+            let found = self.yield_of(level, order, room, &mut from_lists);
             budget.spend(price, found.quantity);
             if found.is_last {
                 break;
@@ -118,18 +129,28 @@ impl Market {
         wanted - budget.wanted
     }
 
-    fn yield_of(&self, level: &Level, order: &Order, room: Decimal) -> Yield {
+    fn yield_of(
+        &self,
+        level: &Level,
+        order: &Order,
+        room: Decimal,
+        from_lists: &mut Map<ListId, Decimal>,
+    ) -> Yield {
         let passes_own_orders = order.instructions().self_trade == Some(SelfTrade::CancelResting);
         let mut left = room;
         for queue in [level.lit, level.hidden] {
             let mut reserves = Decimal::ZERO;
             for resting in self.orders.queued(queue).map(|slot| &self.orders[slot]) {
-                let quantity = resting.gives(left);
+                let quantity = match resting.tie {
+                    Tie::None => resting.gives(left),
+                    Tie::List(_) => self.contingent_gives(resting, left, from_lists),
+                    Tie::Implied(_) => Decimal::ZERO,
+                };
                 if left.is_zero() {
                     break;
                 } else if quantity.is_zero() || !order.avoids(resting) {
                     left -= quantity;
-                    if !resting.is_conditional() {
+                    if !resting.is_conditional() && resting.tie == Tie::None {
                         reserves += resting.unfilled - quantity;
                     }
                 } else if !passes_own_orders {

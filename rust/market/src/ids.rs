@@ -55,6 +55,9 @@ impl Participant {
     /// The owner of starting books and of the operator's orders.
     pub const HOUSE: Self = Self::house(0);
 
+    /// The owner of implied orders, which stand in a leg's book for multileg orders.
+    pub const IMPLIED: Self = Self::house(u32::MAX);
+
     pub const fn client(number: u32) -> Self {
         Self(number & !Self::HOUSE_BIT)
     }

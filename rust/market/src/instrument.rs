@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Duration, Notional, Text};
 
 use crate::reject::{demand, require};
-use crate::{DefinitionError, Reason, Reject, Side};
+use crate::{DefinitionError, LegConfig, Reason, Reject, Side};
 
 const SYMBOL_BYTES_MAX: usize = 256;
 const HUNDRED: Decimal = Decimal::new(100, 0);
@@ -44,6 +44,8 @@ pub struct InstrumentConfig {
     /// The starting book, which belongs to the house.
     pub bids: Vec<StartingOrder>,
     pub asks: Vec<StartingOrder>,
+    /// Makes it a combination of instruments that are listed before it.
+    pub legs: Vec<LegConfig>,
 }
 
 /// The tick for prices from this one up.
@@ -182,6 +184,7 @@ impl InstrumentConfig {
             allocation: changes.allocation.or(self.allocation),
             bids: changes.bids,
             asks: changes.asks,
+            legs: self.legs,
         }
     }
 

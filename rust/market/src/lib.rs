@@ -6,20 +6,26 @@
 //! move and conditional orders try again, until nothing more happens. Timers are data: ask
 //! [`Market::next_deadline`] and come back with [`Market::on_timer`].
 //!
+//! A `combination` or a `contingency` ties books together, and then settling goes on from one to the next.
+//!
 //! It knows no FIX tag, session or venue. Owners are opaque [`Participant`]s, and venues differ by [`Rules`].
 
 mod admission;
 mod auction;
 mod book;
+mod combination;
 mod command;
+mod contingency;
 mod corrections;
 mod day;
 mod entry;
 mod event;
 mod fillable;
 mod ids;
+mod implied;
 mod instrument;
 mod invariants;
+mod legs;
 mod listing;
 mod market;
 mod matching;
@@ -40,10 +46,12 @@ mod trades;
 mod transition;
 mod view;
 
+pub use combination::{LEGS_MAX, Leg, LegConfig, RATIO_MAX, units_and_ratios};
 pub use command::{Command, OperatorOrder, Outcome};
+pub use contingency::{Contingency, LIST_ORDERS_MAX};
 pub use event::{
-    BookAction, BookChange, CancelReason, Change, Event, Fill, Liquidity, ListingChange, OrderState, Party,
-    PriceLevel, Restatement, Status, Trade, TradeKind, Uncross,
+    BookAction, BookChange, CancelReason, Change, Event, Fill, LegFill, Liquidity, ListingChange, OrderState,
+    Party, PriceLevel, Restatement, Status, Trade, TradeKind, Uncross,
 };
 pub use ids::{InstrumentId, OrderId, Participant, Rank, RoundId, TradeId};
 pub use instrument::{Allocation, InstrumentConfig, StartingOrder, TickBand};

@@ -8,7 +8,7 @@ use xchg_units::{Decimal, Map, Text, Timestamp};
 
 use crate::book::Book;
 use crate::market::Step;
-use crate::reject::require;
+use crate::reject::{demand, require};
 use crate::{
     CancelReason, DefinitionError, Event, InstrumentConfig, InstrumentId, ListingChange, Market, NewOrder,
     Participant, Reason, Reject, Selection, Side, Terms, TimeInForce,
@@ -32,6 +32,15 @@ impl Listings {
     /// Delisted ones too.
     pub fn ids(&self) -> impl Iterator<Item = InstrumentId> + use<> {
         (0..self.books.len() as u32).map(InstrumentId)
+    }
+
+    /// Whether it is listed or not.
+    pub fn named(&self, symbol: &[u8]) -> Option<InstrumentId> {
+        self.books.get_index_of(symbol).map(|index| InstrumentId(index as u32))
+    }
+
+    pub fn add(&mut self, book: Book) -> InstrumentId {
+        InstrumentId(self.books.insert_full(book.config.symbol.clone(), book).0 as u32)
     }
 
     /// One name can stand for several listings, as an ISIN does for two currencies. The first keeps it.
@@ -133,20 +142,32 @@ impl Market {
     pub fn define(
         &mut self,
         now: Timestamp,
-        config: InstrumentConfig,
+        mut config: InstrumentConfig,
         events: &mut Vec<Event>,
     ) -> Result<InstrumentId, DefinitionError> {
         let (listed, new_reference) = (self.find(&config.symbol), config.reference_price);
-        let mut config = match listed {
-            Some(id) => self.instrument(id).clone().updated(config),
-            None => config,
+        let combination = match self.books.named(&config.symbol).map(|id| &self.books[id]) {
+            None => self.resolve_legs(&mut config, events)?,
+            Some(book) => {
+                demand!(!book.is_strategy(), "symbol", "is the name of a strategy");
+                let keeps_legs = config.legs.is_empty() || config.legs == book.config.legs;
+                demand!(keeps_legs, "legs", "cannot change: list the combination under a new symbol");
+                config.legs.clone_from(&book.config.legs);
+                if listed.is_some() { None } else { self.resolve_legs(&mut config, events)? }
+            }
         };
+        if let Some(id) = listed {
+            config = self.instrument(id).clone().updated(config);
+        }
         config.validate()?;
         let starting_book = [(Side::Buy, take(&mut config.bids)), (Side::Sell, take(&mut config.asks))];
         let instrument = match listed {
             Some(id) => self.relist(id, config, new_reference, events),
             None => self.list(config, events),
         };
+        if combination.is_some() {
+            self.books[instrument].combination = combination;
+        }
         let step = &mut Step { now, events };
         for (side, orders) in starting_book {
             for order in orders {
@@ -161,8 +182,7 @@ impl Market {
     fn list(&mut self, config: InstrumentConfig, events: &mut Vec<Event>) -> InstrumentId {
         let mut book = Book::new(config, self.state);
         book.auction = self.state.auction(None, &self.rules);
-        let (index, _) = self.books.books.insert_full(book.config.symbol.clone(), book);
-        let instrument = InstrumentId(index as u32);
+        let instrument = self.books.add(book);
         self.books.add_identifiers(instrument);
         events.push(Event::Instrument { instrument, change: ListingChange::Listed });
         instrument
@@ -187,10 +207,12 @@ impl Market {
         instrument
     }
 
-    /// Cancels the instrument's orders and takes no more.
+    /// Cancels the instrument's orders, and those of its combinations, and takes no more.
     pub fn delist(&mut self, now: Timestamp, instrument: InstrumentId, events: &mut Vec<Event>) {
-        let selection = Selection { instrument: Some(instrument), ..Selection::default() };
-        self.cancel_all(now, &selection, CancelReason::Delisted, events);
+        for book in self.books[instrument].dependants.clone().into_iter().chain([instrument]) {
+            let selection = Selection { instrument: Some(book), ..Selection::default() };
+            self.cancel_all(now, &selection, CancelReason::Delisted, events);
+        }
         self.expire_quotes(Some(instrument), &mut Step { now, events });
         self.books.remove_identifiers(instrument);
         self.books[instrument].is_listed = false;

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use xchg_units::{Map, Random, Timestamp};
 
+use crate::contingency::Lists;
 use crate::day::{Calendar, Timer};
 use crate::listing::Listings;
 use crate::negotiation::Negotiations;
@@ -32,6 +33,12 @@ pub struct Market {
     pub(crate) random: Random,
     pub(crate) publishes_books: bool,
     pub(crate) holds_immediate_orders: bool,
+    pub(crate) lists: Lists,
+    /// How many books there are for strategies.
+    pub(crate) strategies: usize,
+    /// The books that a change to another has reached, and that have yet to settle.
+    #[serde(skip)]
+    pub(crate) disturbed: BTreeSet<InstrumentId>,
     /// The icebergs that have traded in the round under way.
     #[serde(skip)]
     pub(crate) traded_icebergs: Vec<Slot>,
@@ -67,6 +74,9 @@ impl Market {
             random: Random::for_purpose(seed, "market"),
             publishes_books: false,
             holds_immediate_orders: false,
+            lists: Lists::default(),
+            strategies: 0,
+            disturbed: BTreeSet::new(),
             traded_icebergs: Vec::new(),
         };
         for (index, config) in instruments.iter().enumerate() {

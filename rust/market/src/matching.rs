@@ -1,10 +1,10 @@
 //! Continuous trading: one aggressor's round against the other side, best price first.
 
-use xchg_units::Decimal;
+use xchg_units::{Decimal, Set};
 
 use crate::fillable::Budget;
 use crate::market::Step;
-use crate::order::{Order, Place};
+use crate::order::{Order, Place, Tie};
 use crate::store::Slot;
 use crate::trades::Deal;
 use crate::{
@@ -12,12 +12,12 @@ use crate::{
 };
 
 /// One aggressor's progress through the book.
-struct Round {
-    aggressor: Slot,
+pub(crate) struct Round {
+    pub aggressor: Slot,
     /// Given out at the first trade.
-    id: Option<RoundId>,
+    pub id: Option<RoundId>,
     /// What it may still trade at the price in hand.
-    room: Decimal,
+    pub room: Decimal,
     hit_band: bool,
 }
 
@@ -25,7 +25,8 @@ impl Market {
     /// A working order reaches a book that is trading.
     pub(crate) fn arrive(&mut self, slot: Slot, step: &mut Step) {
         let order = &self.orders[slot];
-        if !self.books[order.instrument].is_crossed_by(order.side, order.price()) {
+        let book = &self.books[order.instrument];
+        if !book.is_crossed_by(order.side, order.price()) && book.combination.is_none() {
             self.rest_or_cancel(slot, step);
         } else if order.instructions().post_only {
             self.cancel_order(slot, CancelReason::WouldTake, step);
@@ -52,7 +53,7 @@ impl Market {
         }
     }
 
-    fn run_round(&mut self, slot: Slot, step: &mut Step) {
+    pub(crate) fn run_round(&mut self, slot: Slot, step: &mut Step) {
         let instrument = self.orders[slot].instrument;
         let mut round = Round { aggressor: slot, id: None, room: self.round_size(slot), hit_band: false };
         match self.orders[slot].instructions().counter_order {
@@ -91,8 +92,12 @@ impl Market {
         let (instrument, side) = (order.instrument, order.side.opposite());
         let book = &self.books[instrument];
         let (in_bands, mut budget) = (book.bands(order.side), Budget::new(order, round.room, &book.config));
-        let mut next = book[side].best_price();
-        while let Some(price) = next {
+        let (mut next, has_legs) = (book[side].best_price(), book.combination.is_some());
+        loop {
+            if has_legs {
+                self.take_legs(round, &mut budget, next, step);
+            }
+            let Some(price) = next else { return };
             let room = budget.room_at(price);
             if !room.is_positive() {
                 return;
@@ -138,6 +143,14 @@ impl Market {
         }
         for mut cursor in heads {
             while let Some(slot) = cursor.filter(|_| self.wants_more(round)) {
+                if self.orders[slot].place != Place::Level {
+                    // A fill has cancelled it, as one of a list. Whatever is left is found from the head.
+                    let (level, is_hidden) =
+                        (self.books[instrument][side].level(price), self.orders[slot].is_hidden());
+                    cursor =
+                        level.and_then(|level| if is_hidden { level.hidden.head } else { level.lit.head });
+                    continue;
+                }
                 let (next, rank) = (self.orders[slot].in_queue.next, self.orders[slot].rank);
                 self.meet(round, slot, step);
                 // A refreshed iceberg has gone to the back, which is here again if it was last.
@@ -157,6 +170,13 @@ impl Market {
         let sizes = book[side].level(price).into_iter().flat_map(|level| self.orders.queued(level.lit));
         let sizes = sizes
             .filter(|&slot| !self.orders[slot].is_conditional() && !aggressor.avoids(&self.orders[slot]));
+        // A fill changes the rest of a list, and an implied order is not sure of its size.
+        let mut lists_met = Set::default();
+        let sizes = sizes.filter(|&slot| match self.orders[slot].tie {
+            Tie::None => true,
+            Tie::List(list) => lists_met.insert(list),
+            Tie::Implied(_) => false,
+        });
         let mut shares: Vec<_> = sizes.map(|slot| (slot, self.orders[slot].displayed)).collect();
         let total: Decimal = shares.iter().map(|&(_, size)| size).sum();
         if round.room >= total {
@@ -167,6 +187,9 @@ impl Market {
     }
 
     fn meet(&mut self, round: &mut Round, resting: Slot, step: &mut Step) {
+        if self.orders[resting].tie.is_implied() {
+            return self.meet_implied(round, resting, step);
+        }
         let quantity = self.orders[resting].gives(round.room);
         if quantity.is_zero() {
             return;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use xchg_units::{Decimal, Notional};
 
+use crate::contingency::ListId;
 use crate::store::Links;
 use crate::{
     Iceberg, Instructions, InstrumentId, NewOrder, OrderId, OrderKind, OrderState, Participant, Party, Peg,
@@ -24,6 +25,7 @@ pub(crate) struct Order {
     pub status: Status,
     pub place: Place,
     pub triggered: bool,
+    pub tie: Tie,
     // An `Option<Decimal>` would take twice the room.
     has_price: bool,
     price: Decimal,
@@ -62,6 +64,28 @@ pub(crate) enum Place {
     Held,
 }
 
+/// What makes an order depend on others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Tie {
+    None,
+    List(ListId),
+    /// It stands for an order in this combination's book.
+    Implied(InstrumentId),
+}
+
+impl Tie {
+    pub fn list(self) -> Option<ListId> {
+        match self {
+            Self::List(list) => Some(list),
+            _ => None,
+        }
+    }
+
+    pub fn is_implied(self) -> bool {
+        matches!(self, Self::Implied(_))
+    }
+}
+
 impl Order {
     pub fn new(id: OrderId, new: NewOrder) -> Self {
         let mut order = Self {
@@ -76,6 +100,7 @@ impl Order {
             status: if new.suspended { Status::Suspended } else { Status::Working },
             place: Place::Nowhere,
             triggered: false,
+            tie: Tie::None,
             has_price: false,
             price: Decimal::ZERO,
             unfilled: Decimal::ZERO,
@@ -266,14 +291,16 @@ impl Order {
         extra.average_price = if one_price { price } else { extra.value.average(extra.filled) };
     }
 
-    /// Whether self-trade prevention keeps this incoming order from trading with that resting one.
+    /// Whether self-trade prevention keeps this incoming order from trading with that resting one. The orders
+    /// of one contingent list always avoid each other.
     pub fn avoids(&self, resting: &Order) -> bool {
-        self.instructions.as_ref().is_some_and(|it| {
-            it.self_trade.is_some()
-                && match &it.self_trade_group {
-                    Some(group) => resting.instructions().self_trade_group.as_ref() == Some(group),
-                    None => resting.owner == self.owner,
-                }
-        })
+        self.tie.list().is_some() && self.tie == resting.tie
+            || self.instructions.as_ref().is_some_and(|it| {
+                it.self_trade.is_some()
+                    && match &it.self_trade_group {
+                        Some(group) => resting.instructions().self_trade_group.as_ref() == Some(group),
+                        None => resting.owner == self.owner,
+                    }
+            })
     }
 }

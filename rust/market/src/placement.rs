@@ -214,6 +214,9 @@ impl Market {
 
     /// Enters an order in the lists of those that can change without being asked to.
     pub(crate) fn watch(&mut self, slot: Slot) {
+        if self.books[self.orders[slot].instrument].combination.is_some() {
+            self.watch_legs(self.orders[slot].instrument);
+        }
         let order = &self.orders[slot];
         let book = &mut self.books[order.instrument];
         if order.peg().is_some() {
@@ -253,6 +256,8 @@ impl Book {
             _ => !instructions.imbalance_only || self.auction.is_some(),
         };
         is_its_time
+            && (order.tie.list().is_none() || self.is_trading())
+            && self.combination.as_ref().is_none_or(|combination| combination.legs_trade)
             && (instructions.phases.is_empty()
                 || instructions.phases.contains(&self.auction.unwrap_or(self.state.unhalted())))
     }

@@ -16,6 +16,17 @@ use crate::{Change, Event, InstrumentId, Market, Peg, Phase, Restatement, Side, 
 
 impl Market {
     pub(crate) fn settle(&mut self, instrument: InstrumentId, step: &mut Step) {
+        let book = &self.books[instrument];
+        if book.combination.is_none() && book.dependants.is_empty() {
+            self.settle_book(instrument, step);
+            if self.disturbed.is_empty() {
+                return;
+            }
+        }
+        self.settle_related(instrument, step);
+    }
+
+    pub(crate) fn settle_book(&mut self, instrument: InstrumentId, step: &mut Step) {
         while self.books[instrument].has_watchers()
             && (self.fire_stops(instrument, step)
                 || self.move_pegs(instrument, step)
@@ -45,6 +56,10 @@ impl Market {
         let mut queue = VecDeque::from(self.lift_triggered(instrument, step));
         let any = !queue.is_empty();
         while let Some(slot) = queue.pop_front() {
+            // The fill of a stop before it may have cancelled it, if they are in one list.
+            if !self.orders[slot].status.is_open() {
+                continue;
+            }
             self.orders[slot].triggered = true;
             self.reenter(slot, Change::Triggered, step);
             queue.extend(self.lift_triggered(instrument, step));

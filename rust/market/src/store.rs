@@ -186,6 +186,10 @@ impl Orders {
         OrderId(self.by_id.next())
     }
 
+    pub fn next_rank(&self) -> Rank {
+        Rank(self.by_rank.next())
+    }
+
     pub fn insert(&mut self, new: NewOrder) -> Slot {
         let owner = new.owner;
         let slot = self.house(Order::new(self.next_id(), new));

@@ -26,6 +26,10 @@ impl Tape {
         self.last_round
     }
 
+    pub fn next_trade(&self) -> TradeId {
+        TradeId(self.last_trade.0 + 1)
+    }
+
     pub fn forget_trades(&mut self) {
         self.trades = Vec::new();
     }
@@ -73,10 +77,13 @@ impl Market {
         let trade = self.record(order.instrument, (side, order.party()), other.party(), deal, step);
         self.apply_fill(first, trade.fill(side), step);
         self.apply_fill(second, trade.fill(side.opposite()), step);
+        if self.books[trade.instrument].combination.is_some() {
+            self.trade_legs(&trade, step);
+        }
         trade.id
     }
 
-    fn record(
+    pub(crate) fn record(
         &mut self,
         instrument: InstrumentId,
         (side, party): (Side, Party),
@@ -113,7 +120,15 @@ impl Market {
         trade
     }
 
-    fn apply_fill(&mut self, slot: Slot, fill: Fill, step: &mut Step) {
+    pub(crate) fn apply_fill(&mut self, slot: Slot, fill: Fill, step: &mut Step) {
+        let quantity = fill.quantity;
+        self.fill_order(slot, fill, step);
+        if let Some(list) = self.orders[slot].tie.list() {
+            self.update_list(list, slot, quantity, step);
+        }
+    }
+
+    fn fill_order(&mut self, slot: Slot, fill: Fill, step: &mut Step) {
         if self.orders[slot].unfilled == fill.quantity {
             self.lift(slot, step);
             self.orders[slot].account(fill.price, fill.quantity);
@@ -179,6 +194,9 @@ impl Market {
         let trade =
             self.record(instrument, (side, party), Party::without_order(Participant::HOUSE), deal, step);
         self.apply_fill(slot, trade.fill(side), step);
+        if self.books[instrument].combination.is_some() {
+            self.trade_legs(&trade, step);
+        }
         self.end_round(instrument, round, step);
         self.settle(instrument, step);
         Ok(trade.id)
@@ -235,6 +253,11 @@ impl Market {
         let book = &self.books[report.instrument];
         let (symbol, phase, quantity) = (&book.config.symbol, book.state.phase(), report.quantity);
         require!(book.is_listed, Reason::UnknownInstrument, "symbol {symbol} has been delisted");
+        require!(
+            book.combination.is_none(),
+            Reason::Terms,
+            "{symbol} is a combination; report each of its legs"
+        );
         let is_shut = matches!(phase, Phase::Closed | Phase::Quiescent);
         require!(!is_shut, Reason::Closed, "{symbol} is {phase}; report the trade once it opens");
         require!(

@@ -162,6 +162,9 @@ impl Market {
         step: &mut Step,
     ) {
         let (previous, phase) = (self.books[instrument].state.phase(), state.phase());
+        if phase != Phase::Continuous {
+            self.withdraw_implied(instrument, step);
+        }
         // Orders that gather for a one-sided auction must not meet in any other.
         if state.one_sided.is_some() {
             self.books[instrument].auction = None;
@@ -222,7 +225,7 @@ impl Market {
     }
 
     /// Pegs are left to settling, which knows their prices.
-    fn review_orders(&mut self, instrument: InstrumentId, step: &mut Step) {
+    pub(crate) fn review_orders(&mut self, instrument: InstrumentId, step: &mut Step) {
         let slots = self.unusual_orders(instrument);
         for &slot in &slots {
             let (order, book) = (&self.orders[slot], &self.books[instrument]);
@@ -251,6 +254,8 @@ impl Market {
         let is_unusual = |order: &Order| {
             order.kind != OrderKind::Limit
                 || order.instructions.is_some()
+                || order.tie.list().is_some()
+                || self.books[instrument].combination.is_some()
                 || !matches!(order.time_in_force, TimeInForce::Day | TimeInForce::GoodTillCancel)
         };
         self.by_rank(

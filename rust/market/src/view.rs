@@ -130,7 +130,7 @@ impl Market {
     }
 
     pub fn view(&self, symbol: &[u8]) -> Option<BookView> {
-        let instrument = self.find(symbol)?;
+        let instrument = self.find(symbol).or(self.books.named(symbol).filter(|&id| self.is_strategy(id)))?;
         let book = &self.books[instrument];
         let [bids, asks] = Side::BOTH.map(|side| {
             let ladder = &book[side];

@@ -115,7 +115,10 @@ impl OrderEntry {
             Change::Restated(Restatement::Decremented) => {
                 Execution::Restated(PartialDecline, "Reduced to prevent a self-trade")
             }
-            Change::Restated(Restatement::Refreshed) => return None,
+            Change::Restated(Restatement::Reduced) => {
+                Execution::Restated(PartialDecline, "Reduced by a fill of another order in its list")
+            }
+            Change::Restated(Restatement::Refreshed) | Change::LegFilled(_) => return None,
         })
     }
 

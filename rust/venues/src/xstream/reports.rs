@@ -62,7 +62,7 @@ impl Xstream {
                 Report::new(ExecType::New, order)
             }
             Change::Restated(Restatement::NewDay) => Report::new(ExecType::New, order),
-            Change::Restated(Restatement::Refreshed) => return,
+            Change::Restated(Restatement::Refreshed) | Change::LegFilled(_) => return,
             Change::Restated(_) | Change::Amended { .. } => Report::new(ExecType::Replaced, order),
             Change::Suspended | Change::Deactivated => Report::new(ExecType::Stopped, order),
             Change::Expired => Report::new(ExecType::Expired, order),
