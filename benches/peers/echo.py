@@ -7,7 +7,10 @@ import uvloop
 
 class Echo(asyncio.Protocol):
     def connection_made(self, transport):
-        self.data_received = transport.write
+        self.transport = transport
+
+    def data_received(self, data):
+        self.transport.write(data)
 
 
 async def main():

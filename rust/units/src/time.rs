@@ -11,7 +11,11 @@ use crate::Duration;
 use crate::written::{Written, written};
 
 const NANOS_IN_DAY: i64 = Duration::from_days(1).as_nanos();
-const EPOCH: civil::Date = civil::date(1970, 1, 1);
+const DAYS_IN_4_YEARS: i32 = 1461;
+const DAYS_IN_400_YEARS: i32 = 146_097;
+/// From the 1st of March of the year 0 to 1970, and from there to the end of four-digit years.
+const DAYS_FROM_YEAR_0: i32 = 719_468;
+const DAYS_TO_YEAR_10000: i32 = 2_932_897;
 
 /// An instant, in nanoseconds since 1970 began in UTC. Its arithmetic saturates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
@@ -95,6 +99,7 @@ pub struct Date(i32);
 
 impl Date {
     /// `None` if the calendar has no such day.
+    #[inline]
     pub fn new(year: i16, month: i8, day: i8) -> Option<Self> {
         civil::Date::new(year, month, day).ok().map(Self::from_civil)
     }
@@ -107,9 +112,18 @@ impl Date {
         self.0
     }
 
+    /// Every message has a date or two, so this and its inverse are plain arithmetic. Years that start in March put
+    /// the leap day last, and then the months' lengths follow a line of 153 days in 5.
+    #[inline]
     pub fn year_month_day(self) -> (i16, i8, i8) {
-        let date = self.civil();
-        (date.year(), date.month(), date.day())
+        let days = self.0.clamp(-DAYS_FROM_YEAR_0, DAYS_TO_YEAR_10000 - 1) + DAYS_FROM_YEAR_0;
+        let (century, day_of_century) =
+            ((4 * days + 3) / DAYS_IN_400_YEARS, (4 * days + 3) % DAYS_IN_400_YEARS / 4);
+        let (year, day_of_year) =
+            ((4 * day_of_century + 3) / DAYS_IN_4_YEARS, (4 * day_of_century + 3) % DAYS_IN_4_YEARS / 4);
+        let month = (5 * day_of_year + 2) / 153;
+        let day = day_of_year - (153 * month + 2) / 5 + 1;
+        ((100 * century + year + month / 10) as i16, ((month + 2) % 12 + 1) as i8, day as i8)
     }
 
     /// Monday is 0 and Sunday is 6.
@@ -127,12 +141,12 @@ impl Date {
         Timestamp((self.0 as i64).saturating_mul(NANOS_IN_DAY))
     }
 
-    fn civil(self) -> civil::Date {
-        EPOCH.saturating_add(jiff::SignedDuration::from_hours(i64::from(self.0) * 24))
-    }
-
+    #[inline]
     fn from_civil(date: civil::Date) -> Self {
-        Self((date.duration_since(EPOCH).as_hours() / 24) as i32)
+        let year = i32::from(date.year()) - i32::from(date.month() < 3);
+        let day_of_year = (153 * ((i32::from(date.month()) + 9) % 12) + 2) / 5 + i32::from(date.day()) - 1;
+        let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
+        Self(365 * year + leap_days + day_of_year - DAYS_FROM_YEAR_0)
     }
 }
 
@@ -146,7 +160,8 @@ impl FromStr for Date {
 
 impl fmt::Display for Date {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.civil().fmt(f)
+        let (year, month, day) = self.year_month_day();
+        write!(f, "{year:04}-{month:02}-{day:02}")
     }
 }
 
@@ -165,6 +180,15 @@ mod tests {
         assert_eq!(instant.date().year_month_day(), (2001, 9, 9));
         assert_eq!(instant.date().weekday(), 6);
         assert_eq!(instant.date().midnight() + instant.time_of_day(), instant);
+    }
+
+    #[test]
+    fn the_arithmetic_agrees_with_a_calendar_library_through_a_whole_cycle() {
+        let days = civil::date(1900, 1, 1).series(jiff::Span::new().days(1)).take(DAYS_IN_400_YEARS as usize);
+        for (date, count) in days.zip(-25_567..) {
+            assert_eq!(Date::from_civil(date), Date(count));
+            assert_eq!(Date(count).year_month_day(), (date.year(), date.month(), date.day()));
+        }
     }
 
     #[test]

@@ -1,19 +1,20 @@
 //! What a venue remembers of its clients' orders: their ClOrdIDs, and whatever else its reports need.
 //!
 //! The market repeats an order's `token` in every event, and the token is the order's place in a slab here, so a
-//! report costs no lookup. Each session has a map of the ClOrdIDs that it has used. The map keeps its order of
-//! insertion, so a record holds the place of its ClOrdID and no second copy.
+//! report costs no lookup. Each session has a table of the ClOrdIDs that it has used, in which nothing
+//! moves, so a record holds the place of its ClOrdID and no second copy.
+
+mod used_ids;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, quoted, tag};
 use xchg_market::{Market, OrderId, OrderState, Reason};
 use xchg_session::SessionId;
-use xchg_units::{Map, Text};
+use xchg_units::Text;
 
+use self::used_ids::{Place, UsedIds};
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::{OrderIdentity, session_of};
-
-const ID_OUTLIVES_RECORD: &str = "a ClOrdID outlives the record that points at it";
 
 /// How venues differ in the naming of orders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,12 +40,12 @@ pub enum Unique {
 pub struct Record<T> {
     pub order: OrderId,
     pub session: SessionId,
-    cl_ord_id_index: u32,
+    cl_ord_id_place: Place,
     pub details: T,
 }
 
 /// A session's ClOrdIDs, each with its order's token; none for a request that made no order.
-type ClOrdIds = Map<Text, Option<u32>>;
+type ClOrdIds = UsedIds<Option<u32>>;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Orders<T> {
@@ -72,7 +73,7 @@ impl<T> Orders<T> {
 
     pub fn check_unused(&self, market: &Market, session: SessionId, cl_ord_id: &[u8]) -> Result<(), Refusal> {
         let is_taken = match self.rules.unique {
-            Unique::ForTheDay => self.ids(session).is_some_and(|ids| ids.contains_key(cl_ord_id)),
+            Unique::ForTheDay => self.ids(session).is_some_and(|ids| ids.get(cl_ord_id).is_some()),
             Unique::WhileOpen => self.state_by_cl_ord_id(market, session, cl_ord_id).is_some_and(is_open),
         };
         if is_taken {
@@ -85,8 +86,8 @@ impl<T> Orders<T> {
     /// Remembers an order that the market has accepted.
     pub fn insert(&mut self, session: SessionId, cl_ord_id: &[u8], order: OrderId, details: T) {
         let token = self.next_token();
-        let cl_ord_id_index = self.use_id(session, cl_ord_id, Some(token));
-        let record = Some(Record { order, session, cl_ord_id_index, details });
+        let cl_ord_id_place = self.use_id(session, cl_ord_id, Some(token));
+        let record = Some(Record { order, session, cl_ord_id_place, details });
         match self.free_tokens.pop() {
             Some(token) => self.records[token as usize] = record,
             None => self.records.push(record),
@@ -97,7 +98,7 @@ impl<T> Orders<T> {
     pub fn rename(&mut self, order: &OrderState, cl_ord_id: &[u8]) -> Option<Text> {
         let record = self.get(order)?;
         let (session, previous) = (record.session, self.cl_ord_id(record).clone());
-        self.get_mut(order)?.cl_ord_id_index = self.use_id(session, cl_ord_id, Some(order.token));
+        self.get_mut(order)?.cl_ord_id_place = self.use_id(session, cl_ord_id, Some(order.token));
         Some(previous)
     }
 
@@ -122,8 +123,7 @@ impl<T> Orders<T> {
 
     /// The latest ClOrdID of the order's chain.
     pub fn cl_ord_id(&self, record: &Record<T>) -> &Text {
-        let entry = self.by_session[record.session.0 as usize].get_index(record.cl_ord_id_index as usize);
-        entry.expect(ID_OUTLIVES_RECORD).0
+        self.by_session[record.session.0 as usize].at(record.cl_ord_id_place)
     }
 
     /// The order that has or had this ClOrdID.
@@ -216,17 +216,19 @@ impl<T> Orders<T> {
         let old = std::mem::take(&mut self.by_session);
         let is_kept = |token: &Option<u32>| token.is_some_and(|token| self.records[token as usize].is_some());
         let survivors = |ids: &ClOrdIds| {
-            ids.iter().filter(|(_, token)| is_kept(token)).map(|(id, token)| (id.clone(), *token)).collect()
+            let mut kept = ClOrdIds::default();
+            ids.iter()
+                .filter(|(_, token)| is_kept(token))
+                .for_each(|(id, token)| _ = kept.insert(id, *token));
+            kept
         };
         self.by_session = old.iter().map(survivors).collect();
         for (token, slot) in self.records.iter_mut().enumerate() {
             let Some(record) = slot else { continue };
             let session = record.session.0 as usize;
-            let (id, _) = old[session].get_index(record.cl_ord_id_index as usize).expect(ID_OUTLIVES_RECORD);
+            let (id, kept) = (old[session].at(record.cl_ord_id_place), &mut self.by_session[session]);
             // Where repeats are let in, an order that has since closed may have taken this one's ClOrdID.
-            let entry = self.by_session[session].entry(id.clone());
-            record.cl_ord_id_index = entry.index() as u32;
-            entry.or_insert(Some(token as u32));
+            record.cl_ord_id_place = kept.insert(id, kept.get(id).copied().unwrap_or(Some(token as u32)));
         }
     }
 
@@ -234,12 +236,12 @@ impl<T> Orders<T> {
         self.by_session.get(session.0 as usize)
     }
 
-    fn use_id(&mut self, session: SessionId, cl_ord_id: &[u8], token: Option<u32>) -> u32 {
+    fn use_id(&mut self, session: SessionId, cl_ord_id: &[u8], token: Option<u32>) -> Place {
         let index = session.0 as usize;
         if self.by_session.len() <= index {
             self.by_session.resize_with(index + 1, ClOrdIds::default);
         }
-        self.by_session[index].insert_full(Text::new(cl_ord_id), token).0 as u32
+        self.by_session[index].insert(cl_ord_id, token)
     }
 }
 
