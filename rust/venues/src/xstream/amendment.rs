@@ -44,9 +44,7 @@ impl Xstream {
         let (order, record) = self.open_target(context, session, request)?;
         let mut details = record.details.clone();
         let ownership = self.ownerships[details.ownership].clone();
-        if request.has(tag::NO_PARTY_IDS) {
-            Named::read(request)?.required_trader()?;
-        }
+        Named::read_optional(request)?;
         if let Some(text) = request.optional(tag::TEXT)? {
             details.remarks.get_or_insert_default().text = Some(text);
         }
@@ -146,7 +144,8 @@ impl Xstream {
         self.check_side(current.side, details.side)?;
         details.ord_type = request.required(tag::ORD_TYPE)?;
         let echoed = self.echoed(context, session, request);
-        details.remarks = Remarks { text: request.optional(tag::TEXT)?, cross_id: None, echoed }.boxed();
+        let (text, display_quantity) = (request.optional(tag::TEXT)?, terms::display_quantity(request)?);
+        details.remarks = Remarks { text, cross_id: None, echoed, display_quantity }.boxed();
         Ok(details)
     }
 
@@ -200,8 +199,8 @@ fn check_instrument(context: &Context, order: &OrderState, request: &Message) ->
 /// A replace gives the whole order, so a give-up firm that it leaves out is gone. An order must have a trader and
 /// an account, so those stay.
 fn amended_ownership(current: &Ownership, request: &Message) -> Result<Ownership, Refusal> {
-    let named = Named::read(request)?;
-    if request.has(tag::NO_PARTY_IDS) && named.required_trader()? != current.trader.as_bytes() {
+    let named = Named::read_optional(request)?;
+    if named.trader.is_some_and(|trader| trader != current.trader.as_bytes()) {
         let trader = quoted(&current.trader);
         return Err(parties::invalid(format!("Parties: the Executing Trader, {trader}, may not be amended")));
     }

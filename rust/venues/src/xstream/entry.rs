@@ -135,6 +135,7 @@ impl Xstream {
                 text: order.optional(tag::TEXT)?,
                 cross_id: super::rejects::cross_id(request).map(Text::new),
                 echoed: self.echoed(context, session, request),
+                display_quantity: terms::display_quantity(order)?,
             },
         })
     }
@@ -149,6 +150,7 @@ impl Xstream {
     fn remember(&mut self, session: SessionId, order: OrderId, candidate: Candidate) {
         let Candidate { cl_ord_id, side, ord_type, ownership, remarks } = candidate;
         self.members.note(&ownership.trader, session, &ownership.firm);
+        self.block_trades.note_arrival(&ownership.trader);
         let details = Details::new(self.ownerships.keep(ownership), side, ord_type, remarks);
         self.orders.insert(session, cl_ord_id, order, details);
     }

@@ -107,23 +107,36 @@ impl Members {
     }
 
     /// The session at which a trader hears of a block trade, and the trader's firm.
-    pub fn reach(&self, sessions: &Sessions, trader: &[u8]) -> Result<(SessionId, Text), Refusal> {
-        let configured = || {
-            let session = match self.by_trader.get(trader) {
-                Some(&firm) => {
-                    self.firms[firm].sessions.iter().find_map(|it| sessions.find(it.as_bytes()))?
-                }
-                None => sessions.find(trader)?,
-            };
-            Some((session, self.usual_firm(sessions, session)))
+    pub fn reach(&self, sessions: &Sessions, trader: &[u8]) -> Option<(SessionId, Text)> {
+        let configured = || self.reach_member(sessions, self.by_trader.get(trader), trader);
+        self.last_seen.get(trader).cloned().or_else(configured)
+    }
+
+    /// As [`Self::reach`], for whoever trades at a firm.
+    pub fn reach_firm(&self, sessions: &Sessions, firm: &[u8]) -> Option<(SessionId, Text)> {
+        self.reach_member(sessions, self.by_id.get(firm), firm)
+    }
+
+    /// Every name under which a session is reached as soon as it logs on.
+    pub fn names<'a>(&'a self, sessions: &'a Sessions, session: SessionId) -> impl Iterator<Item = &'a [u8]> {
+        let firm = self.firm_of(sessions, session).map(|own| &self.firms[own]);
+        let listed = firm.into_iter().flat_map(|firm| firm.traders.iter().chain([&firm.id]));
+        let own = [user(sessions, session), sessions[session].comp_id()];
+        own.into_iter().map(Text::as_bytes).chain(listed.map(String::as_bytes))
+    }
+
+    /// The first session of a configured firm, or else the one with this CompID.
+    fn reach_member(
+        &self,
+        sessions: &Sessions,
+        firm: Option<&usize>,
+        comp_id: &[u8],
+    ) -> Option<(SessionId, Text)> {
+        let session = match firm {
+            Some(&firm) => self.firms[firm].sessions.iter().find_map(|it| sessions.find(it.as_bytes()))?,
+            None => sessions.find(comp_id)?,
         };
-        self.last_seen.get(trader).cloned().or_else(configured).ok_or_else(|| {
-            invalid(format!(
-                "Unknown trader {}: name a session's CompID or Username, a trader who has entered an order, \
-                 or one that a firm lists",
-                quoted(trader)
-            ))
-        })
+        Some((session, self.usual_firm(sessions, session)))
     }
 
     fn firm_of(&self, sessions: &Sessions, session: SessionId) -> Option<usize> {

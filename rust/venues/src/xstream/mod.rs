@@ -147,6 +147,7 @@ impl Venue for Xstream {
 
     fn on_settled(&mut self, context: &mut Context) {
         self.is_disconnecting = false;
+        self.deliver_block_trades(context);
         // The day is forgotten only now, since the market may be ahead of the events being reported.
         if std::mem::take(&mut self.day_has_ended) {
             self.orders.forget_closed(context.market);
@@ -158,6 +159,7 @@ impl Venue for Xstream {
 
     fn on_logon(&mut self, context: &mut Context, session: SessionId) {
         self.members.note_logon(context.sessions, session);
+        self.members.names(context.sessions, session).for_each(|name| self.block_trades.note_arrival(name));
     }
 
     fn on_logout(&mut self, context: &mut Context, session: SessionId, _orderly: bool) {

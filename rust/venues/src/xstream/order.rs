@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xchg_fix::FromFix;
 use xchg_market::{OrderId, OrderState, Status};
 use xchg_session::SessionId;
-use xchg_units::Text;
+use xchg_units::{Decimal, Text};
 
 use super::codes::{OrdStatus, OrdType, OrderSide};
 use super::ownership::OwnershipId;
@@ -74,6 +74,8 @@ pub struct Remarks {
     pub cross_id: Option<Text>,
     /// The session's `echo_tags`, as they were sent.
     pub echoed: Vec<u8>,
+    /// As it was sent. The market does not hear of one that hides nothing.
+    pub display_quantity: Option<Decimal>,
 }
 
 impl Remarks {

@@ -16,6 +16,7 @@ pub struct Named<'a> {
     pub firm: Option<&'a [u8]>,
     pub give_up: Option<&'a [u8]>,
     pub contra_trader: Option<&'a [u8]>,
+    pub contra_firm: Option<&'a [u8]>,
     pub contra_give_up: Option<&'a [u8]>,
 }
 
@@ -31,8 +32,9 @@ impl<'a> Named<'a> {
                 Role::EnteringFirm => &mut entering_firm,
                 Role::GiveUpFirm => &mut named.give_up,
                 Role::ContraTrader => &mut named.contra_trader,
+                Role::ContraFirm => &mut named.contra_firm,
                 Role::ContraGiveUpFirm => &mut named.contra_give_up,
-                Role::OriginationTrader | Role::EnteringTrader | Role::ContraFirm => continue,
+                Role::OriginationTrader | Role::EnteringTrader => continue,
             };
             if slot.replace(party.required(tag::PARTY_ID)?).is_some() {
                 let role = role.as_bytes().escape_ascii();
@@ -40,6 +42,15 @@ impl<'a> Named<'a> {
             }
         }
         named.firm = named.firm.or(entering_firm);
+        Ok(named)
+    }
+
+    /// As [`Self::read`], where the component is optional. Once it has an entry, it needs an Executing Trader.
+    pub fn read_optional(fields: &impl Fields<'a>) -> Result<Self, Refusal> {
+        let named = Self::read(fields)?;
+        if fields.group(tag::NO_PARTY_IDS).next().is_some() {
+            named.required_trader()?;
+        }
         Ok(named)
     }
 

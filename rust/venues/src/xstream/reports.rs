@@ -186,8 +186,8 @@ impl Xstream {
     fn write_fill(&self, writer: &mut Writer, facts: &Facts, order: &OrderState, fill: &Fill) {
         let is_aggressor = match fill.liquidity {
             Liquidity::Removed => Some(true),
-            Liquidity::Added => Some(false),
-            Liquidity::Auction | Liquidity::OffBook => None,
+            Liquidity::Added | Liquidity::OffBook => Some(false),
+            Liquidity::Auction => None,
         };
         writer
             .field(tag::AVG_PX, order.average_price)
@@ -222,7 +222,10 @@ fn write_terms(writer: &mut Writer, details: &Details, report: &Report) {
         .field(tag::SIDE, details.side)
         .field(tag::ORDER_QTY, terms.quantity)
         .field(tag::TIME_IN_FORCE, Validity::of(terms.time_in_force))
-        .optional(tag::DISPLAY_QTY, display_quantity(report));
+        .optional(tag::DISPLAY_QTY, display_quantity(details, report));
+    if let Some(Expiry::Date(date)) = instructions.expiry {
+        writer.field(tag::EXPIRE_DATE, date);
+    }
     if report.exec_type == ExecType::PendingCancel {
         return;
     }
@@ -231,9 +234,6 @@ fn write_terms(writer: &mut Writer, details: &Details, report: &Report) {
         return;
     }
     writer.optional(tag::MIN_QTY, instructions.min_quantity);
-    if let Some(Expiry::Date(date)) = instructions.expiry {
-        writer.field(tag::EXPIRE_DATE, date);
-    }
     if let Some(price) = instructions.stop_price {
         writer
             .field(tag::TRIGGER_TYPE, TriggerType::PartialExecution)
@@ -242,12 +242,13 @@ fn write_terms(writer: &mut Writer, details: &Details, report: &Report) {
     }
 }
 
-fn display_quantity(report: &Report) -> Option<Decimal> {
+fn display_quantity(details: &Details, report: &Report) -> Option<Decimal> {
     let leaves = report.order.leaves;
     match (report.order.terms.instructions().visibility, report.fill) {
         (Visibility::Iceberg(iceberg), None) => Some(iceberg.peak),
         (Visibility::Iceberg(iceberg), Some(_)) => Some(iceberg.peak.min(leaves)),
-        (_, fill) => fill.map(|_| leaves),
+        (_, Some(_)) => Some(leaves),
+        (_, None) => details.remarks.as_ref()?.display_quantity,
     }
 }
 

@@ -35,7 +35,8 @@ pub fn read(order: &Message, ord_type: OrdType, self_trade: Option<SelfTrade>) -
         _ => None,
     };
     let total = needed(quantity(order, tag::ORDER_QTY)?, tag::ORDER_QTY, "an order")?;
-    let peak = part(order, tag::DISPLAY_QTY, total)?.filter(|&peak| peak < total);
+    // A market order is never on show.
+    let peak = part(order, tag::DISPLAY_QTY, total)?.filter(|&peak| peak < total && limit.is_some());
     let instructions = Instructions {
         stop_price,
         expiry: expire_date.map(Expiry::Date),
@@ -46,6 +47,10 @@ pub fn read(order: &Message, ord_type: OrdType, self_trade: Option<SelfTrade>) -
     };
     let time_in_force = validity.in_market();
     Ok(Terms { kind, price: limit, quantity: total, time_in_force, instructions: instructions.shared() })
+}
+
+pub fn display_quantity<'a>(order: &impl Fields<'a>) -> Result<Option<Decimal>, Refusal> {
+    Ok(quantity(order, tag::DISPLAY_QTY)?.filter(|peak| !peak.is_zero()))
 }
 
 pub fn needed<T>(value: Option<T>, tag: u32, by: &str) -> Result<T, Refusal> {

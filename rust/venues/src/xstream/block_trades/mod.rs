@@ -4,6 +4,7 @@
 //! run out. A cross report and a trade of Market Control are confirmed at once. The market hears only of a
 //! confirmed trade, and its number for that is the TrdMatchID.
 
+mod counterparty;
 mod reports;
 mod requests;
 
@@ -12,7 +13,7 @@ use std::collections::VecDeque;
 pub use reports::acknowledge;
 use serde::{Deserialize, Serialize};
 use xchg_fix::FromFix;
-use xchg_market::{InstrumentId, Party, Side, Trade, TradeId, TradeReport};
+use xchg_market::{InstrumentId, Participant, Party, Side, Trade, TradeId, TradeReport};
 use xchg_session::SessionId;
 use xchg_units::{Date, Decimal, Map, Text, Timestamp};
 
@@ -27,6 +28,11 @@ pub struct BlockTrades {
     by_trade: Map<TradeId, u64>,
     /// The reports that wait, each with its time-out. All wait equally long, so the first is the next.
     waiting: VecDeque<(Timestamp, u64)>,
+    /// The reports whose counterparty has not appeared, under each name by which it may.
+    unclaimed: Map<Text, Vec<u64>>,
+    /// Those whose counterparty has appeared in this step.
+    #[serde(skip)]
+    claimed: Vec<u64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,7 +71,8 @@ enum State {
 /// One side of a block trade.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Leg {
-    session: SessionId,
+    /// `None` until an open exchange has met the trader.
+    session: Option<SessionId>,
     side: OrderSide,
     trader: Text,
     firm: Text,
@@ -105,8 +112,9 @@ impl BlockTrade {
     }
 
     fn for_market(&self) -> TradeReport {
-        let [buyer, seller] =
-            Side::BOTH.map(|side| Party::without_order(participant_of(self.leg(side).session)));
+        let [buyer, seller] = Side::BOTH.map(|side| {
+            Party::without_order(self.leg(side).session.map_or(Participant::HOUSE, participant_of))
+        });
         let Self { instrument, price, quantity, .. } = *self;
         TradeReport { instrument, price, quantity, buyer, seller }
     }

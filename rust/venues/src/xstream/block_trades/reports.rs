@@ -67,21 +67,25 @@ impl Xstream {
     pub(super) fn publish(&mut self, context: &mut Context, block: BlockTrade, sender: Option<Side>) {
         let first = sender.unwrap_or(Side::Buy);
         let readers = if block.origin == Origin::Cross { &[first][..] } else { &[first, first.opposite()] };
-        let (market, now) = (&*context.market, context.now);
         for &reader in readers {
-            let session = block.leg(reader).session;
-            let write = |writer: &mut Writer| self.write_block_trade(writer, market, now, &block, reader);
-            context.outbox.send(session, msg_type::TRADE_CAPTURE_REPORT, write);
-            for (copy, wanted) in self.drop_copies.recipients(context.sessions, session) {
-                if wanted != CopiedReports::Fills || block.trade.is_some() {
-                    context.outbox.send(copy, msg_type::TRADE_CAPTURE_REPORT, |writer| {
-                        write(writer);
-                        writer.field(tag::COPY_MSG_INDICATOR, true);
-                    });
-                }
-            }
+            self.tell(context, &block, reader);
         }
         self.block_trades.store(block);
+    }
+
+    pub(super) fn tell(&self, context: &mut Context, block: &BlockTrade, reader: Side) {
+        let Some(session) = block.leg(reader).session else { return };
+        let (market, now) = (&*context.market, context.now);
+        let write = |writer: &mut Writer| self.write_block_trade(writer, market, now, block, reader);
+        context.outbox.send(session, msg_type::TRADE_CAPTURE_REPORT, write);
+        for (copy, wanted) in self.drop_copies.recipients(context.sessions, session) {
+            if wanted != CopiedReports::Fills || block.trade.is_some() {
+                context.outbox.send(copy, msg_type::TRADE_CAPTURE_REPORT, |writer| {
+                    write(writer);
+                    writer.field(tag::COPY_MSG_INDICATOR, true);
+                });
+            }
+        }
     }
 
     fn write_block_trade(

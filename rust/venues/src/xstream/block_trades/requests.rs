@@ -3,15 +3,15 @@
 use xchg_fix::{Entry, Fields, Message, quoted, tag};
 use xchg_market::{InstrumentId, Market, Reason, Reject, Side};
 use xchg_session::SessionId;
-use xchg_units::{Decimal, Notional, Text};
+use xchg_units::{Decimal, Notional};
 
 use super::{BlockTrade, Entered, Leg, Origin, State, acknowledge};
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::terms::{price, quantity};
-use crate::xstream::codes::{OrderSide, TradeReportTransType, TradeReportType, TrdType};
+use crate::xstream::codes::{TradeReportTransType, TradeReportType, TrdType};
 use crate::xstream::entry::buy_and_sell;
 use crate::xstream::ownership::Ownership;
-use crate::xstream::parties::{self, Named};
+use crate::xstream::parties::Named;
 use crate::xstream::terms::{blame_plain, needed};
 use crate::xstream::{Xstream, board};
 use crate::{Context, ControlTrade};
@@ -24,13 +24,16 @@ impl Xstream {
         request: &Message,
     ) -> Result<(), Refusal> {
         use {TradeReportTransType as Trans, TradeReportType as Type};
-        let kind =
-            (request.optional(tag::TRADE_REPORT_TRANS_TYPE)?, request.optional(tag::TRADE_REPORT_TYPE)?);
-        let (block, sender) = match kind {
-            (None | Some(Trans::New), None | Some(Type::Submit)) => self.submit(context, session, request)?,
-            (None | Some(Trans::Replace), Some(Type::Accept)) => self.accept(context, session, request)?,
-            (None | Some(Trans::Replace | Trans::Cancel), Some(Type::Decline | Type::Cancel))
-            | (Some(Trans::Cancel), None) => self.back_out(context, session, request)?,
+        let transaction = request.optional(tag::TRADE_REPORT_TRANS_TYPE)?;
+        let kind = request
+            .optional(tag::TRADE_REPORT_TYPE)?
+            .unwrap_or_else(|| self.implied_type(transaction, request));
+        let (block, sender) = match (transaction, kind) {
+            (None | Some(Trans::New), Type::Submit) => self.submit(context, session, request)?,
+            (None | Some(Trans::Replace), Type::Accept) => self.accept(context, session, request)?,
+            (None | Some(Trans::Replace | Trans::Cancel), Type::Decline | Type::Cancel) => {
+                self.back_out(context, session, request)?
+            }
             _ => {
                 let text = "TradeReportTransType (487) and TradeReportType (856) must be 0 and 0 to report, \
                             2 and 2 to accept, or 2 and 3 to decline or withdraw";
@@ -49,8 +52,8 @@ impl Xstream {
         context: &mut Context,
         trade: &ControlTrade,
     ) -> Result<(), Refusal> {
-        let buyer = self.absent_leg(context, trade.buyer.as_bytes(), Side::Buy)?;
-        let seller = self.absent_leg(context, trade.seller.as_bytes(), Side::Sell)?;
+        let buyer = self.control_leg(context.sessions, &trade.buyer, Side::Buy)?;
+        let seller = self.control_leg(context.sessions, &trade.seller, Side::Sell)?;
         let book = context.market.find_or_list(trade.symbol.as_bytes(), context.events)?;
         let mut block =
             self.draft(context, Origin::MarketControl, book, (trade.quantity, trade.price), [buyer, seller]);
@@ -59,6 +62,21 @@ impl Xstream {
         block.exec_id = self.exec_ids.take();
         self.publish(context, block, None);
         Ok(())
+    }
+
+    /// TradeReportType is optional. Only a counterparty can accept, and table 25 has it give an Account to do so.
+    fn implied_type(&self, transaction: Option<TradeReportTransType>, request: &Message) -> TradeReportType {
+        let accepts = |id| {
+            let initiated =
+                |(block, side): (&BlockTrade, Side)| block.origin == Origin::OneParty { initiator: side };
+            only_side(request).is_ok_and(|side| side.has(tag::ACCOUNT))
+                && !self.block_trades.find(id).is_some_and(initiated)
+        };
+        match (transaction, request.get(tag::TRADE_REPORT_REF_ID)) {
+            (Some(TradeReportTransType::New), _) | (None, None) => TradeReportType::Submit,
+            (None | Some(TradeReportTransType::Replace), Some(id)) if accepts(id) => TradeReportType::Accept,
+            _ => TradeReportType::Decline,
+        }
     }
 
     fn submit(
@@ -87,10 +105,12 @@ impl Xstream {
         block.exec_id = self.exec_ids.take();
         if block.state == State::Waiting {
             self.block_trades.waiting.push_back((context.now + self.config.block_timeout, block.exec_id));
+            self.block_trades.await_absentee(&block);
         }
         let leg = block.leg_mut(sender);
         leg.latest_report = request.optional(tag::TRADE_REPORT_ID)?;
         self.members.note(&leg.trader, session, &leg.firm);
+        self.block_trades.note_arrival(&leg.trader);
         Ok((block, sender))
     }
 
@@ -105,8 +125,9 @@ impl Xstream {
             return Err(Refusal::new(Cause::Unauthorised, "Only the counterparty may accept a trade report"));
         }
         let entry = only_side(request)?;
-        let own = self.entered_leg(context, session, &entry, &Named::read(&entry)?)?;
-        let leg = block.leg_mut(side);
+        let (named, leg) = (Named::read_optional(&entry)?, block.leg_mut(side));
+        let named = Named { trader: named.trader.or(Some(leg.trader.as_bytes())), ..named };
+        let own = self.entered_leg(context, session, &entry, &named)?;
         *leg = Leg {
             // Table 25 leaves the Side unverified, so it can do no more than say which kind of buy or sell.
             side: if own.side.in_market() == side { own.side } else { leg.side },
@@ -142,7 +163,9 @@ impl Xstream {
         let firm = self.members.authorise(context.sessions, session, &Named::read(&only_side(request)?)?)?;
         let own = self.block_trades.find(id).filter(|(block, side)| {
             let leg = block.leg(*side);
-            self.members.may_act(context.sessions, (session, &firm), (leg.session, &leg.firm))
+            leg.session.is_some_and(|owner| {
+                self.members.may_act(context.sessions, (session, &firm), (owner, &leg.firm))
+            })
         });
         let (block, side) = own.ok_or_else(|| {
             let text = format!(
@@ -155,7 +178,7 @@ impl Xstream {
             State::Waiting => {
                 let mut block = block.clone();
                 let leg = block.leg_mut(side);
-                (leg.session, leg.latest_report) = (session, request.optional(tag::TRADE_REPORT_ID)?);
+                (leg.session, leg.latest_report) = (Some(session), request.optional(tag::TRADE_REPORT_ID)?);
                 return Ok((block, side));
             }
             State::Confirmed => "is confirmed",
@@ -177,13 +200,7 @@ impl Xstream {
         let named = Named::read(&entry)?;
         let own = self.entered_leg(context, session, &entry, &named)?;
         let initiator = own.side.in_market();
-        let trader = named.contra_trader.ok_or_else(|| {
-            parties::invalid(
-                "Parties needs a Contra Trader, PartyRole (452) 37, unless the report has both sides",
-            )
-        })?;
-        let give_up = named.contra_give_up.map(Text::new);
-        let other = Leg { give_up, ..self.absent_leg(context, trader, initiator.opposite())? };
+        let other = self.contra_leg(context.sessions, &named, initiator.opposite())?;
         Ok((Origin::OneParty { initiator }, if initiator == Side::Buy { [own, other] } else { [other, own] }))
     }
 
@@ -214,7 +231,7 @@ impl Xstream {
             Ownership::read(entry, named, &self.members, context.sessions, session)?;
         let entered = Some(Entered { user, account, capacity, text: entry.optional(tag::TEXT)? });
         Ok(Leg {
-            session,
+            session: Some(session),
             side: entry.required(tag::SIDE)?,
             trader,
             firm,
@@ -222,13 +239,6 @@ impl Xstream {
             entered,
             latest_report: None,
         })
-    }
-
-    /// The side of a trader whom somebody else has named.
-    fn absent_leg(&self, context: &Context, trader: &[u8], side: Side) -> Result<Leg, Refusal> {
-        let (session, firm) = self.members.reach(context.sessions, trader)?;
-        let (side, trader) = (OrderSide::plain(side), Text::new(trader));
-        Ok(Leg { session, side, trader, firm, give_up: None, entered: None, latest_report: None })
     }
 
     /// A trade that has no ExecID yet, since it may still be refused.
