@@ -26,7 +26,7 @@ use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Version, quoted};
 use xchg_market::{AfterTradeChange, AmendToFilled, Event, Market, OrderId, Phase, Reason, Reject};
 use xchg_session::{BadPassword, DefaultApplVerId, Port, Service, SessionId, Sessions};
-use xchg_units::Timestamp;
+use xchg_units::{Date, Timestamp};
 
 pub use self::command::GeniumCommand;
 pub use self::config::GeniumConfig;
@@ -77,6 +77,8 @@ pub struct Genium {
     news: news::Newsroom,
     reference: reference::Published,
     last_report_id: u64,
+    /// The scheduled day under way. The market has moved on to the next when it reports this one's last auction.
+    today: Option<Date>,
 }
 
 impl Genium {
@@ -98,6 +100,7 @@ impl Genium {
             news: news::Newsroom::default(),
             reference: reference::Published::default(),
             last_report_id: 0,
+            today: None,
         })
     }
 
@@ -194,6 +197,10 @@ impl Genium {
         }
     }
 
+    fn trade_date(&self, market: &Market, time: Timestamp) -> Date {
+        self.today.unwrap_or_else(|| market.trading_date(time))
+    }
+
     /// One series numbers every kind of report that has no better name.
     fn next_report_id(&mut self) -> u64 {
         self.last_report_id += 1;
@@ -263,6 +270,7 @@ impl Venue for Genium {
         self.report_round(context);
         self.finish_states(context);
         self.publish_books(context);
+        self.today = context.market.schedule().map(|_| context.market.trading_date(context.now));
     }
 
     fn on_logon(&mut self, context: &mut Context, session: SessionId) {

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
-use xchg_fix::{Fields, Message, ToFix, Violation};
+use xchg_fix::{Fields, Message, ToFix, Violation, Writer};
 use xchg_market::{Reason, Reject};
 use xchg_session::{BusinessRejectReason, SessionId};
 
 use super::dictionary::tag;
+use super::ownership::write_route;
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::{Context, ScriptedRejection};
 
@@ -87,7 +88,11 @@ impl Rejection {
             Fault::Engine(Cause::Market(Reason::UnknownInstrument)) => BusinessRejectReason::UnknownSecurity,
             _ => BusinessRejectReason::Other,
         };
-        context.business_reject(session, request, reason, &self.to_string());
+        let version = context.version(session);
+        context.outbox.send_chosen(session, |body| {
+            write_route(&mut Writer::new(body), request);
+            xchg_session::business_reject(version, request, reason, &self.to_string(), body)
+        });
     }
 
     /// The specification leaves the numbers to the marketplace. The venue's page lists them.

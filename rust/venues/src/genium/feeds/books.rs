@@ -5,7 +5,7 @@ use xchg_market::{InstrumentId, Market, OrderId, Side};
 use xchg_units::Timestamp;
 
 use super::ladder::{Ladder, Step};
-use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feed, UpdateAction, write_entry_time, write_head};
+use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feed, UpdateAction, write_entry_time};
 use crate::Context;
 use crate::blocks::book_view::{Action, Changes, Shape};
 use crate::genium::Genium;
@@ -44,6 +44,8 @@ impl Feed {
             }
             (None, false) => {}
         }
+        // Each side's deletions lead it already. Ahead of the other side too, they never let the book seem crossed.
+        steps.sort_by_key(|step| step.action != Action::Delete);
         steps
     }
 }
@@ -66,7 +68,7 @@ impl Genium {
                 let config = &self.feeds.feeds[index].config;
                 for steps in steps.chunks(ENTRIES_PER_MESSAGE_MAX) {
                     context.outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
-                        write_head(
+                        self.write_head(
                             writer.field(tag::MD_BOOK_TYPE, config.book_type()),
                             market,
                             context.now,

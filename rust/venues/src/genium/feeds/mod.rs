@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use xchg_fix::{Precision, TimeOnly, Writer, values};
 use xchg_market::{BookChange, InstrumentId, Market};
 use xchg_session::SessionId;
-use xchg_units::{Map, Set, Timestamp};
+use xchg_units::{Decimal, Map, Set, Timestamp};
 
 use self::ladder::Ladder;
 pub use self::ticker::ReferencePrice;
@@ -149,23 +149,19 @@ impl FeedConfig {
 }
 
 impl Genium {
+    fn write_head(&self, writer: &mut Writer, market: &Market, now: Timestamp, feed: &FeedConfig) {
+        writer
+            .field(tag::MD_FEED_TYPE, feed.feed_type())
+            .field(tag::TRADE_DATE, self.trade_date(market, now));
+    }
+
     /// The part of an entry from its instrument to its PriceType.
-    fn write_priced(
-        &self,
-        writer: &mut Writer,
-        market: &Market,
-        instrument: InstrumentId,
-        price: xchg_units::Decimal,
-    ) {
+    fn write_priced(&self, writer: &mut Writer, market: &Market, instrument: InstrumentId, price: Decimal) {
         self.securities.write(writer, market, instrument, INSTRUMENT);
         writer
             .field(tag::MD_ENTRY_PX, price)
             .optional(tag::PRICE_TYPE, Attributes::price_type_of(market.instrument(instrument)));
     }
-}
-
-fn write_head(writer: &mut Writer, market: &Market, now: Timestamp, feed: &FeedConfig) {
-    writer.field(tag::MD_FEED_TYPE, feed.feed_type()).field(tag::TRADE_DATE, market.trading_date(now));
 }
 
 fn write_entry_time(writer: &mut Writer, now: Timestamp) {

@@ -5,7 +5,7 @@ use xchg_fix::{Writer, values};
 use xchg_market::{InstrumentId, Market, Side, Trade};
 use xchg_units::{Decimal, Timestamp};
 
-use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, UpdateAction, write_entry_time, write_head};
+use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, UpdateAction, write_entry_time};
 use crate::Context;
 use crate::genium::Genium;
 use crate::genium::config::{Content, Ticker};
@@ -53,7 +53,7 @@ impl Genium {
             let entries: Vec<_> = trades.chunk_by(is_one_entry).collect();
             for entries in entries.chunks(ENTRIES_PER_MESSAGE_MAX) {
                 outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
-                    write_head(writer, market, *now, feed);
+                    self.write_head(writer, market, *now, feed);
                     writer.field(tag::NO_MD_ENTRIES, entries.len());
                     for entry in entries {
                         self.write_trades(writer, market, entry, feed.ticker, UpdateAction::New, *now);
@@ -72,7 +72,7 @@ impl Genium {
             self.feeds.carrying(Content::Trades, Some(segment_of(market, trade.instrument)))
         {
             outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
-                write_head(writer, market, *now, feed);
+                self.write_head(writer, market, *now, feed);
                 writer.field(tag::NO_MD_ENTRIES, 1_u32);
                 self.write_trades(writer, market, std::slice::from_ref(trade), Ticker::Trades, action, *now);
             });
@@ -100,7 +100,7 @@ impl Genium {
         for (session, feed) in self.feeds.carrying(Content::Statistics, Some(segment_of(market, instrument)))
         {
             outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
-                write_head(writer, market, *now, feed);
+                self.write_head(writer, market, *now, feed);
                 writer.field(tag::NO_MD_ENTRIES, 1_u32).field(tag::MD_UPDATE_ACTION, UpdateAction::New);
                 self.write_priced(writer.field(tag::MD_ENTRY_TYPE, entry_type), market, instrument, price);
                 write_entry_time(writer, *now);

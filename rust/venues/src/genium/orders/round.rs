@@ -162,7 +162,7 @@ fn weight(change: &Change) -> u8 {
     match change {
         Change::Cancelled(_) | Change::Expired => 3,
         Change::Accepted | Change::Amended { .. } => 2,
-        Change::Activated | Change::Busted(_) | Change::Corrected(_) => 0,
+        Change::Activated | Change::Deactivated | Change::Busted(_) | Change::Corrected(_) => 0,
         Change::Restated(Restatement::NewDay | Restatement::Refreshed) => 0,
         _ => 1,
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Writer, values};
 use xchg_market::{Market, Reason, Side, Trade, TradeId};
 use xchg_session::SessionId;
-use xchg_units::{Decimal, Text};
+use xchg_units::{Date, Decimal, Text};
 
 use super::{Handling, ReportId, ReportType, Subject, TransType};
 use crate::Context;
@@ -143,7 +143,7 @@ impl Genium {
         let date = request.optional(tag::TRADE_DATE)?;
         let is_named = |trade: &&Trade| {
             trade.instrument == instrument
-                && date.is_none_or(|date: xchg_units::Date| date == market.trading_date(trade.time))
+                && date.is_none_or(|date: Date| date == self.trade_date(market, trade.time))
         };
         match id.and_then(|id| market.trade(id)).filter(is_named) {
             Some(trade) if trade.busted => {
@@ -262,7 +262,7 @@ impl Genium {
                 .field(tag::TRADE_REPORT_TYPE, kind)
                 .field(tag::TRADE_HANDLING_INSTR, Handling::PassThrough)
                 .optional(tag::TRADE_REPORT_REF_ID, is_answer.then_some(&proposal.report_id));
-            self.write_trade(writer, context.market, &proposed, context.now, context.now);
+            self.write_trade(writer, context.market, &proposed, context.now);
             self.write_sides(writer, context.market, &proposed, view);
         });
     }

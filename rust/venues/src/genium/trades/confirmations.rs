@@ -58,7 +58,7 @@ impl Genium {
         let mut send = |session, view: View, route: &[u8], is_copy: bool| {
             outbox.send(session, msg_type::TRADE_CAPTURE_REPORT, |writer| {
                 self.write_status(writer.raw(route), trade, revision, view.halves);
-                self.write_trade(writer, market, trade, *now, if revision == 0 { trade.time } else { *now });
+                self.write_trade(writer, market, trade, if revision == 0 { trade.time } else { *now });
                 self.write_sides(writer, market, trade, view);
                 writer.optional(tag::COPY_MSG_INDICATOR, is_copy.then_some(true));
             });
@@ -161,18 +161,11 @@ impl Genium {
         }
     }
 
-    pub(super) fn write_trade(
-        &self,
-        writer: &mut Writer,
-        market: &Market,
-        trade: &Trade,
-        now: Timestamp,
-        time: Timestamp,
-    ) {
+    pub(super) fn write_trade(&self, writer: &mut Writer, market: &Market, trade: &Trade, time: Timestamp) {
         writer.field(tag::TRADE_ID, trade.id.0).field(tag::TRD_TYPE, TrdType::Regular);
         writer.field(tag::TRD_MATCH_ID, trade.round.0);
         self.securities.write(writer, market, trade.instrument, INSTRUMENT);
-        let date = market.trading_date(now);
+        let date = self.trade_date(market, trade.time);
         writer
             .field(tag::LAST_QTY, trade.quantity)
             .field(tag::LAST_PX, trade.price)

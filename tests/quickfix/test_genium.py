@@ -1,0 +1,132 @@
+"""The real QuickFIX takes a whole GENIUM day, with the configuration and dictionaries that `xchg init` writes."""
+
+from xchg import ServedExchange
+
+PARTICIPANTS = """
+[[genium.participant]]
+mnemonic = "ABC"
+id = "101"
+name = "ABC Securities"
+publishes_news = true
+
+[[genium.participant]]
+mnemonic = "DEF"
+
+[[genium.participant]]
+mnemonic = "CCP"
+role = "clearing_house"
+confirmations = "FEED"
+
+[[drop_copy]]
+comp_id = "FEED"
+"""
+ABC = "453=2|448=ABC|447=C|452=1|448=ANNA|447=C|452=12"
+DEF = "453=2|448=DEF|447=C|452=1|448=BO|447=C|452=12"
+BUY = f"{ABC}|55=ACME|54=1|60=<TIME>"
+SELL = f"{DEF}|55=ACME|54=2|60=<TIME>"
+ALLOCATION = "70=ref|78=1|79=ACC|661=99|539=1|524=CCP|525=C|538=21"
+REFERENCE_DATA = {"U1", "UD", "y", "BK", "AA", "UH", "d", "BP", "BJ", "UE", "U9", "UJ"}
+
+
+def connect(quickfix, folder, server, name):
+    """The exchange's clock is not the wall's, so the client must not compare the two."""
+    dictionaries = [folder / "dictionaries" / f"{stem}.xml" for stem in ("FIXT11", "FIX50SP1")]
+    return quickfix.connect(server.port, name, *dictionaries, CheckLatency="N")
+
+
+def test_a_whole_day_passes_validation(quickfix, cli, tmp_path):
+    cli("init", "--venue", "genium")
+    configuration = tmp_path / "xchg.toml"
+    configuration.write_text(configuration.read_text() + PARTICIPANTS)
+    with ServedExchange(config=configuration, start="2026-01-05 23:59:50") as server:
+        buyer, seller, feed, prices = (
+            connect(quickfix, tmp_path, server, name) for name in ("BUYER", "SELLER", "FEED", "PRICES")
+        )
+        open_with_an_auction(server, buyer, seller)
+        trade_and_break(buyer, seller)
+        suspend_and_publish(buyer)
+        operate(server)
+        # The operator's phases stand in for the hours of heartbeats between the schedule's.
+        for phase in ("closing_auction", "quiescent", "post_close"):
+            server.ctl("phase", phase)
+        server.ctl("end-of-day")
+
+        assert {message[39] for message in buyer.drain()} == {"C"}
+        assert seller.drain() == []
+        assert {message[35] for message in prices.drain()} == {"X", "h", "f"}
+        pushed = {message[35] for message in feed.drain()}
+        assert pushed == REFERENCE_DATA | {"X", "U0", "h", "f", "B", "8", "UG", "AE"}
+
+
+def open_with_an_auction(server, buyer, seller):
+    buyer.send(f"35=D|11=early|{BUY}|38=100|40=2|44=10")
+    buyer.expect("35=j|380=4")
+    server.ctl("advance", "45s")
+    buyer.send(f"35=D|11=b1|{BUY}|{ALLOCATION}|38=1000|40=2|44=10|59=0|1138=100|1084=2|1088=200|528=A|529=Y")
+    buyer.expect("35=8|150=0|625=2|79=ACC")
+    seller.send(f"35=D|11=s1|{SELL}|38=150|40=1|59=2")
+    seller.expect("35=8|150=0")
+    server.ctl("advance", "30s")
+    for client in (buyer, seller):
+        client.expect("35=8|150=F|32=150|574=7")
+        assert {message[35] for message in client.drain()} == {"AE"}
+
+
+def trade_and_break(buyer, seller):
+    buyer.send(f"35=G|11=b2|41=b1|{BUY}|38=1000|40=2|44=10.01|18=z")
+    public = buyer.expect("35=8|150=5|18=z")[198]
+    seller.send(f"35=D|11=hit|{SELL}|38=10|40=Q|44=10.01|1080={public}")
+    seller.expect("35=8|150=F|574=6")
+    buyer.expect("35=8|150=F|574=6")
+    seller.expect("35=AE|574=6")
+    confirmation = buyer.expect("35=AE|574=6")
+    trade = f"1003={confirmation[1003]}|55=ACME|32=10|31=10.01|75={confirmation[75]}"
+    buyer.send(
+        f"35=AE|571=r1|856=7|{trade}|1116=2|1117=ABC|1118=C|1119=1|1117=ANNA|1118=C|1119=12|552=1|54=1"
+    )
+    buyer.expect("35=AR|939=0")
+    seller.expect("35=AE|856=15")
+    seller.send(f"35=AE|571=r2|856=2|{trade}|552=1|54=2|{DEF}")
+    seller.expect("35=AR|939=0|573=0")
+    for client in (buyer, seller):
+        client.expect("35=AE|487=1|856=7")
+    buyer.send(f"35=D|11=option|{BUY}|461=OCAXXX|200=203012|202=12|38=1|40=2|44=0.5")
+    buyer.expect("35=8|150=0|55=ACME-C12-DEC30")
+    buyer.send(f"35=D|11=b2|{BUY}|38=1|40=2|44=10")
+    buyer.expect("35=8|150=8|103=6")
+    buyer.send(f"35=F|11=b3|41=never|{BUY}|38=1")
+    buyer.expect("35=9|102=1")
+
+
+def suspend_and_publish(buyer):
+    buyer.send(f"35=UF|11=mass|20239=1|20240=8|20036=DERIVATIVES|{ABC}")
+    buyer.expect("35=UG|20241=8|533=1")
+    buyer.expect("35=8|150=D|39=9")
+    for answer in ("35=B|148=Results", "35=U8|20076=2"):
+        buyer.send(f"35=U7|20072=n1|{ABC}|148=Results|146=1|55=ACME|33=1|58=Sales rose.")
+        buyer.expect(answer)
+
+
+def operate(server):
+    for command in [
+        "halt NORD.B reason=news",
+        "resume NORD.B",
+        "alert ACME corporate-action=A",
+        "publish-price mid GOV36 101.3 source=BANK",
+        "reference-price ACME-P10-DEC30 1",
+        "segment SMALL parent=SHARES",
+        "participant GHI",
+        "news Closing soon symbol=NORD.B",
+        "advance 1m",
+    ]:
+        server.ctl(command)
+
+
+def test_the_order_that_init_shows_trades(quickfix, cli, tmp_path):
+    cli("init", "--venue", "genium")
+    configuration = tmp_path / "xchg.toml"
+    example = next(line for line in configuration.read_text().splitlines() if "35=D" in line)
+    with ServedExchange(config=configuration, start="2026-01-05 10:00:00") as server:
+        buyer = connect(quickfix, tmp_path, server, "BUYER")
+        buyer.send(example.lstrip("# "))
+        buyer.expect("35=8|150=F|39=2|31=10.05")
