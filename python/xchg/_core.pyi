@@ -111,7 +111,8 @@ class Record:
     connection: int | None
     data: bytes | None
     detail: Any
-    """A command's data, a connection's port, why bytes are garbled, or whether an observed message is inbound."""
+    """A command's data, a connection's port, why bytes are garbled, whether an observed message is inbound, or
+    whether a password that was checked was right."""
     outputs: list[tuple[int | None, int | None, int | None, bytes | None]]
     """Connection, session, sequence number and bytes. With no bytes, the exchange hung up."""
 
@@ -255,6 +256,9 @@ class Messages:
 def compare(
     first: _Path, second: _Path | None, leniency: _Data, differences_max: int, progress: _Progress
 ) -> tuple[Tally, list[Difference]]: ...
+def shrink(journal: _Path, output: _Path, goal: _Data | None, watcher: object) -> _Data:
+    """The watcher is a `xchg.shrinking.Watcher`. Gives one key: never_sent, not_reproduced or written."""
+
 def redact(journal: _Path, output: _Path, extra_tags: list[int], progress: _Progress) -> _Data: ...
 
 # The console

@@ -18,6 +18,11 @@ _MSG_TYPE = f"{SOH}{tag.MSG_TYPE}="
 _FIELD = re.compile(r"\x01([0-9]{1,9})=([^\x01]*)")
 
 
+def whole_or_zero(text: str | None) -> int:
+    """The number, or 0 for anything else: tests send bad numbers on purpose."""
+    return int(text) if text and text.isdecimal() and len(text) < 20 else 0
+
+
 class Fields:
     """Fields in the order of the wire: a whole message, or one entry of a repeating group."""
 
@@ -63,6 +68,10 @@ class Fields:
             return Decimal(self[key])
         except InvalidOperation:
             raise ValueError(f"{self.vocabulary.field(key)} is {self[key]!r}, not a number") from None
+
+    def whole(self, key: Key) -> int:
+        """A count or a sequence number; 0 if it is absent or is not one."""
+        return whole_or_zero(self.get(key))
 
     def name(self, key: Key) -> str:
         """The name of an enumerated value, such as `"Buy"`; the value itself if it has none."""

@@ -16,6 +16,7 @@ Key = int | str
 # Between them these have every standard name, those that later versions dropped or changed included.
 _FALLBACK_VERSIONS = ("FIX.5.0SP2", "FIX.4.4", "FIX.4.2")
 _MSG_TYPE_LETTERS_MAX = 2
+_CLOCK_FIELDS = ("MDEntryDate", "MDEntryTime", "TradeDate", "SettlDate", "ClearingBusinessDate")
 _TAG = re.compile(r"[0-9]{1,9}")
 _NAME = re.compile(r"[A-Za-z]\w+")
 _CAPITALISED = re.compile(r"[A-Z][a-z]{2}")
@@ -47,6 +48,11 @@ class Field(NamedTuple):
     value_names: Mapping[str, str]
     in_header: bool
     in_trailer: bool
+
+    @property
+    def reads_a_clock(self) -> bool:
+        """Whether its value says when the message was sent, and so differs in every run."""
+        return self.kind is Kind.TIMESTAMP or self.name in _CLOCK_FIELDS
 
     def __str__(self) -> str:
         return f"tag {self.tag}" if self.name.isdecimal() else f"{self.name} ({self.tag})"

@@ -7,7 +7,7 @@ from xchg import clock, framing, msg_type, tag
 from xchg.api.conversation import hides_from_pytest
 from xchg.api.inbox import Inbox
 from xchg.api.version import version_named
-from xchg.message import Message
+from xchg.message import Message, whole_or_zero
 from xchg.notation.compose import Draft, compose
 from xchg.notation.terms import Given, Terms, msg_type_of, terms_of
 from xchg.vocabulary import vocabulary_of
@@ -190,10 +190,10 @@ class Client:
         given = draft.given
         if tag.MSG_SEQ_NUM not in given:
             self.next_sequence += 1
-        elif given.get(tag.POSS_DUP_FLAG) != "Y" and (sequence := _whole(given[tag.MSG_SEQ_NUM])):
+        elif given.get(tag.POSS_DUP_FLAG) != "Y" and (sequence := whole_or_zero(given[tag.MSG_SEQ_NUM])):
             self.next_sequence = sequence + 1
         if given[tag.MSG_TYPE] == msg_type.SEQUENCE_RESET:
-            self.next_sequence = max(self.next_sequence, _whole(given.get(tag.NEW_SEQ_NO)))
+            self.next_sequence = max(self.next_sequence, whole_or_zero(given.get(tag.NEW_SEQ_NO)))
 
     def _timestamp(self) -> str:
         now = clock.fix_timestamp(self.network.now_ns)
@@ -245,7 +245,7 @@ class Client:
             self.network.conversation.add(self.network.now_ns, self.name, "<", message)
         if kind == msg_type.LOGON:
             self.logged_on = True
-            self._heartbeat_interval_ns = _whole(message.get(tag.HEART_BT_INT)) * clock.SECOND_NS
+            self._heartbeat_interval_ns = whole_or_zero(message.get(tag.HEART_BT_INT)) * clock.SECOND_NS
         elif kind == msg_type.LOGOUT:
             self.logged_on = False
         elif kind == msg_type.TEST_REQUEST and self.logged_on and not self.muted:
@@ -264,8 +264,3 @@ class Client:
 
     def __repr__(self) -> str:
         return f"<Client {self.name} {self.version.name}{'' if self.connected else ', not connected'}>"
-
-
-def _whole(text: str | None) -> int:
-    """The number, or 0 for anything else: tests send bad numbers on purpose."""
-    return int(text) if text and text.isdecimal() and len(text) < 20 else 0

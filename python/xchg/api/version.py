@@ -50,3 +50,9 @@ def version_named(name: str | None, venue: str, port: str) -> Version:
         known = [version.name for version in _VERSIONS]
         raise XchgError(f'"{name}" is not a FIX version.{did_you_mean(name, [*known, _FIXT])}')
     return _BY_NAME[_bare(name)]
+
+
+def version_announced(begin_string: str | None, appl_ver_id: str | None) -> Version | None:
+    """The version that a Logon with these fields asks for, if there is such a one."""
+    found = (version for version in _VERSIONS if version.begin_string == begin_string)
+    return next((version for version in found if version.appl_ver_id in (None, appl_ver_id)), None)

@@ -1,5 +1,7 @@
 """Verbs that look at the exchange, move its clock, stop and start its trading, and act on one order."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 from xchg.verbs.verb import Command, Parameter, Verb, argument, option
@@ -20,6 +22,13 @@ def _on_order(name: str, summary: str, *parameters: Parameter, action: str | Non
         }
 
     return Verb(name, summary, build, [argument("id"), *parameters, option("session")])
+
+
+def _data(word: str) -> Command:
+    with suppress(ValueError, RecursionError):
+        if isinstance(command := json.loads(word), dict) and len(command) == 1 and "advance" not in command:
+            return command
+    raise ValueError('is not a command in JSON, such as {"market": {"end-of-day": {}}}')
 
 
 VERBS = [
@@ -48,4 +57,10 @@ VERBS = [
     _on_order("cancel", "Cancel an order unasked."),
     _on_order("suspend", "Take an order out of the book, to be released later."),
     _on_order("unsuspend", "Put a suspended order back in the book.", action="release"),
+    Verb(
+        "command",
+        "Run a command as a journal holds it, in JSON.",
+        lambda fields: dict(fields["json"]),
+        [argument("json", _data)],
+    ),
 ]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use xchg_engine::Browser;
-use xchg_exchange::{Data, Event};
+use xchg_exchange::{Data, Event, Verdict};
 use xchg_journal::StoredOutput;
 use xchg_units::Timestamp;
 
@@ -21,7 +21,8 @@ pub struct Record {
     kind: &'static str,
     connection: Option<u64>,
     data: Option<Py<PyBytes>>,
-    /// The command of a "command"; the port of a "connected"; whether an "observed" is inbound.
+    /// The command of a "command"; the port of a "connected"; whether an "observed" is inbound, or the
+    /// password of an "in" was right.
     detail: Py<PyAny>,
     outputs: Py<PyAny>,
 }
@@ -40,6 +41,9 @@ impl Record {
             Event::Connected { port, .. } => to_python(python, port),
             Event::Observed { inbound, .. } => to_python(python, inbound),
             Event::Garbled { cause, .. } => to_python(python, cause),
+            Event::Inbound { password, .. } if *password != Verdict::Unchecked => {
+                to_python(python, &(*password == Verdict::Accepted))
+            }
             _ => to_python(python, &()),
         };
         Ok(Self {

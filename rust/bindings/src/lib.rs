@@ -10,6 +10,7 @@ mod journal;
 mod logs;
 mod replayer;
 mod settings;
+mod shrink;
 
 #[pyo3::pymodule]
 mod _core {
@@ -27,6 +28,8 @@ mod _core {
     use crate::replayer::{Replayer, stories};
     #[pymodule_export]
     use crate::settings::{check_config, parse_duration, parse_time, ports, versions};
+    #[pymodule_export]
+    use crate::shrink::shrink;
 
     #[pymodule_export]
     #[expect(non_upper_case_globals, reason = "Python names it")]

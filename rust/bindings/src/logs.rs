@@ -36,7 +36,7 @@ fn source(pieces: Py<PyIterator>) -> Source {
 }
 
 /// An exception that a source raised goes on as it was.
-fn failure(error: impl Into<Error>) -> PyErr {
+pub fn failure(error: impl Into<Error>) -> PyErr {
     match error.into() {
         Error::Source(error) => error.downcast::<PyErr>().map_or_else(raise, |error| *error),
         error => raise(error),

@@ -1,7 +1,7 @@
 //! Which messages to show.
 
 use serde::Deserialize;
-use xchg_fix::msg_type;
+use xchg_fix::{Message, msg_type};
 use xchg_units::{Duration, Text, Timestamp};
 
 use crate::{Delivery, Direction, Logged};
@@ -59,7 +59,7 @@ impl Filter {
             && !(self.hides_admin && is_housekeeping(message))
             && self.direction.is_none_or(|direction| message.direction == Some(direction))
             && self.is_in_range(message)
-            && self.has_fields(message)
+            && (self.fields.is_empty() || self.has_fields(&message.fields()))
     }
 
     fn is_in_range(&self, message: &Logged) -> bool {
@@ -75,11 +75,7 @@ impl Filter {
         }
     }
 
-    fn has_fields(&self, message: &Logged) -> bool {
-        if self.fields.is_empty() {
-            return true;
-        }
-        let fields = message.fields();
+    pub(crate) fn has_fields(&self, fields: &Message) -> bool {
         self.fields.iter().all(|(tag, values)| {
             let is_wanted =
                 |value: &[u8]| values.iter().any(|wanted| crate::diff::is_same_value(wanted, value));

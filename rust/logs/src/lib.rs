@@ -3,7 +3,7 @@
 //! A [`Log`] finds the messages in files and captures and merges them by time, and a [`Conversation`] adds which
 //! way each went. A [`Transcript`] gives the same [`Logged`] messages from a journal. Filters, the [`Checker`] and
 //! the [`Comparison`] work on either. The [`Importer`] turns a conversation into a journal, and the
-//! [`Redactor`] turns a journal into one that can be shared.
+//! [`Redactor`] turns a journal into one that can be shared. [`shrink`] cuts one down to a fault.
 //!
 //! This crate opens no log: the caller brings the bytes. It prints nothing and words no report.
 
@@ -19,6 +19,7 @@ mod numbering;
 mod redact;
 mod report;
 mod scan;
+mod shrink;
 mod sides;
 mod transcript;
 
@@ -31,6 +32,7 @@ pub use logged::{Delivery, Direction, Heading, Logged};
 pub use merge::{Log, Piece, Source, SourceError};
 pub use notes::{Note, Notes, Place, Remark};
 pub use redact::{Redacted, Redactor};
+pub use shrink::{Client, Goal, Shrunk, shrink};
 pub use transcript::{Speaker, Transcript};
 
 /// What stops the work altogether. A bad line is only a [`Note`].

@@ -44,6 +44,11 @@ pub struct BookView {
 }
 
 impl Market {
+    /// The id that the next trade will get.
+    pub fn next_trade_id(&self) -> crate::TradeId {
+        self.tape.next_trade()
+    }
+
     /// An open order, or one that closed today.
     pub fn order(&self, id: OrderId) -> Option<OrderState> {
         self.orders.state(id)
