@@ -52,6 +52,7 @@ def _unlisted(symbol: str) -> dict[str, object]:
         "bids": [],
         "asks": [],
         "outside": [],
+        "indicative_quotes": [],
         "indicative": None,
         "reference_price": None,
     }

@@ -67,6 +67,10 @@ def book_lines(book: Data, *, depth: int | None = None, by_order: bool = False) 
         yield "The book is empty."
     if book["outside"] and not by_order:
         yield f"Outside the book: {len(book['outside'])} stopped, suspended or waiting."
+    if quotes := book["indicative_quotes"]:
+        yield "Indicative quotes:"
+        keys = ("side", "session", "price", "quantity")
+        yield from columns(keys, [[quote[key] for key in keys] for quote in quotes], left=2)
 
 
 def _level(level: Data | None) -> list[object]:
@@ -91,7 +95,9 @@ def _orders(orders: list[Data]) -> Iterator[str]:
     ]
     rows = [
         [
-            *(words(order[key]) for key in ("side", "kind", "status")),
+            order["side"],
+            "quote" if order["is_quote"] else words(order["kind"]),
+            words(order["status"]),
             order["session"] or "(house)",
             *(order[key] for key in ("cl_ord_id", "order_id", "price", "leaves", "displayed", "filled")),
         ]

@@ -9,10 +9,14 @@ from xchg.printing.state import Data, words
 from xchg.printing.text import barred, counted, iso_time, printable, shown
 
 # What a request asks for, and what a report adds to the order's state.
-_ASKED = ("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce")
+_ASKED = (
+    *("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce"),
+    *("QuoteID", "QuoteMsgID", "QuoteRespID", "QuoteRespType", "BidPx", "BidSize", "OfferPx", "OfferSize"),
+)
 _ANSWERED = (
     "ExecType",
     "OrdStatus",
+    "QuoteStatus",
     "OrderID",
     "LastQty",
     "LastShares",
@@ -34,6 +38,9 @@ def story_title(story: Data) -> str:
     known = [moment["order"] for moment in story["moments"] if moment["order"]]
     chain = " -> ".join(dict.fromkeys(order["cl_ord_id"] for order in known if order["cl_ord_id"]))
     title = f"order {known[-1]['order_id']} ({chain})" if known else "a request that made no order"
+    if known and known[-1]["is_quote"]:
+        side = "bid" if known[-1]["side"] == "buy" else "offer"
+        title = f"the {side} of quote {chain}, order {known[-1]['order_id']}"
     return printable(f"{story['session']}: {title}")
 
 

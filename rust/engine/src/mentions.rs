@@ -12,6 +12,10 @@ use crate::Browser;
 /// An order that is replaced all day has many names, of which only the latest few are still in use.
 const NAMES_IN_USE: usize = 3;
 
+const QUOTE_ID_TAGS: [u32; 5] =
+    [tag::QUOTE_ID, tag::QUOTE_ENTRY_ID, tag::QUOTE_MSG_ID, tag::QUOTE_RESP_ID, tag::SECONDARY_CL_ORD_ID];
+const BUY: &[u8] = b"1";
+
 /// Which messages to look through.
 #[derive(Clone, Copy, Debug)]
 pub struct Scope<'a> {
@@ -21,11 +25,12 @@ pub struct Scope<'a> {
     pub last_event: u64,
 }
 
-/// The two kinds are kept apart, since clients and venues both like to count from 1.
+/// The kinds are kept apart, since clients and venues both like to count from 1.
 #[derive(Default)]
 pub(crate) struct Names {
     pub(crate) cl_ord_ids: Set<Text>,
     pub(crate) order_ids: Set<Text>,
+    pub(crate) quote_ids: Set<Text>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -39,6 +44,11 @@ pub struct Said {
     pub(crate) cl_ord_ids: Vec<Text>,
     #[serde(skip)]
     pub(crate) order_id: Option<Text>,
+    /// Whatever in it can name a quote, or a message about one.
+    #[serde(skip)]
+    pub(crate) quote_ids: Vec<Text>,
+    #[serde(skip)]
+    pub(crate) is_buy: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -57,8 +67,16 @@ impl Said {
             session: text(if inbound { tag::SENDER_COMP_ID } else { tag::TARGET_COMP_ID })?,
             bytes: bytes.into(),
             cl_ord_ids: [tag::CL_ORD_ID, tag::ORIG_CL_ORD_ID].into_iter().filter_map(text).collect(),
-            // Every rejection shares this one.
-            order_id: text(tag::ORDER_ID).filter(|id| !id.eq_ignore_ascii_case(b"NONE")),
+            // Every rejection shares the first, and the fill of a quote may have the client's own name for it here.
+            order_id: text(tag::ORDER_ID).filter(|id| {
+                !id.eq_ignore_ascii_case(b"NONE") && message.get(tag::SECONDARY_CL_ORD_ID) != Some(id)
+            }),
+            quote_ids: message
+                .iter()
+                .filter(|it| QUOTE_ID_TAGS.contains(&it.tag))
+                .map(|it| it.value.into())
+                .collect(),
+            is_buy: message.get(tag::SIDE) == Some(BUY),
         })
     }
 }
@@ -67,11 +85,12 @@ impl Names {
     fn are_in(&self, said: &Said) -> bool {
         said.cl_ord_ids.iter().any(|id| self.cl_ord_ids.contains(id))
             || said.order_id.as_ref().is_some_and(|id| self.order_ids.contains(id))
+            || said.quote_ids.iter().chain(&said.cl_ord_ids).any(|id| self.quote_ids.contains(id))
     }
 
     /// What a message that names the order must hold, which is far quicker to find than fields are to parse.
     fn finders(&self) -> Vec<Finder<'static>> {
-        let in_use = [&self.cl_ord_ids, &self.order_ids]
+        let in_use = [&self.cl_ord_ids, &self.order_ids, &self.quote_ids]
             .into_iter()
             .flat_map(|ids| ids.iter().rev().take(NAMES_IN_USE));
         in_use.map(|name| Finder::new(&[b"=", &name[..], &[SOH]].concat()).into_owned()).collect()

@@ -9,7 +9,7 @@ use serde::Serialize;
 use xchg_exchange::{Exchange, NamedOrder};
 use xchg_market::{OrderId, QueuePosition, Side, TradeId};
 use xchg_units::{Decimal, Set, Text};
-use xchg_venues::Venue;
+use xchg_venues::{Venue, is_quote, session_of};
 
 use crate::mentions::{Mention, Names, Said, next_mention};
 use crate::{Browser, Error, Replayer, Scope};
@@ -42,18 +42,28 @@ pub struct Fill {
     pub counterparty: Option<NamedOrder>,
 }
 
-/// The orders that were ever called `name`, as a ClOrdID or as an OrderID.
+/// The orders that were ever called `name`, as a ClOrdID or as an OrderID, and the sides of the quotes that were.
 pub fn stories(path: &Path, name: &[u8], scope: Scope) -> Result<Vec<Story>, Error> {
     let mut teller = Teller { browser: Browser::open(path)?, replayer: Replayer::open(path)?, scope };
     let only = || Set::from_iter([Text::new(name)]);
-    let names = Names { cl_ord_ids: only(), order_ids: only() };
+    let names = Names { cl_ord_ids: only(), order_ids: only(), quote_ids: only() };
+    let mut told_sides = Set::default();
     let (mut stories, mut told, mut after) = (Vec::new(), Set::<(u64, Vec<u8>)>::default(), 0);
     while stories.len() < STORIES_MAX
         && let Some(mention) = next_mention(&mut teller.browser, after, &names, scope)?
     {
         after = mention.event;
         for said in &mention.messages {
-            if !told.contains(&(mention.event, said.bytes.clone()))
+            let sides = teller.quote_sides(mention.event, said, name)?;
+            for &side in sides
+                .iter()
+                .filter(|&&side| told_sides.insert(side))
+                .take(STORIES_MAX.saturating_sub(stories.len()))
+            {
+                stories.push(teller.tell_quote_side(mention.event, &said.session, side)?);
+            }
+            if sides.is_empty()
+                && !told.contains(&(mention.event, said.bytes.clone()))
                 && let Some(story) = teller.tell(mention.event, said)?
             {
                 for Moment { mention, .. } in &story.moments {
@@ -88,6 +98,7 @@ impl Teller<'_> {
         });
         match identity {
             Some(identity) => names.cl_ord_ids.extend([identity.cl_ord_id.into()]),
+            None if said.cl_ord_ids.is_empty() => names.quote_ids.extend(said.quote_ids.iter().cloned()),
             None => names.cl_ord_ids.extend(said.cl_ord_ids.iter().cloned()),
         }
         let (mut moments, mut last_trade, mut is_forgotten) = (Vec::new(), TradeId(0), false);
@@ -108,6 +119,47 @@ impl Teller<'_> {
             moments.push(moment);
         }
         Ok(Some(Story { session: said.session.clone(), moments }))
+    }
+
+    /// The orders that are the sides of the quote that `said`, at `event`, calls `name`.
+    fn quote_sides(&mut self, event: u64, said: &Said, name: &[u8]) -> Result<Vec<OrderId>, Error> {
+        if said.quote_ids.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.replayer.seek(event)?;
+        let exchange = self.replayer.exchange();
+        let (market, session) = (exchange.market(), exchange.sessions().find(&said.session));
+        let mut orders = exchange.venue().find_orders(market, name);
+        orders.retain(|&id| {
+            market.order(id).is_some_and(|it| is_quote(&it) && session_of(it.owner) == session)
+        });
+        Ok(orders)
+    }
+
+    /// A quote keeps one name while its messages come and go, so the story follows that name until the side is gone.
+    fn tell_quote_side(&mut self, event: u64, session: &Text, order: OrderId) -> Result<Story, Error> {
+        self.replayer.seek(event)?;
+        let mut after = self.go_to_entry(order, event)? - 1;
+        let exchange = self.replayer.exchange();
+        let name = exchange.venue().identify_order(exchange.market(), order).map(|it| it.cl_ord_id.into());
+        let names = Names { quote_ids: name.into_iter().collect(), ..Names::default() };
+        let scope = Scope { comp_id: Some(session), ..self.scope };
+        let (mut moments, mut last_trade, mut is_open) = (Vec::new(), TradeId(0), true);
+        while is_open && let Some(mention) = next_mention(&mut self.browser, after, &names, scope)? {
+            after = mention.event;
+            self.replayer.seek(mention.event)?;
+            let mut moment = describe(mention, self.replayer.exchange(), Some(order), &mut last_trade);
+            is_open = moment.order.as_ref().is_some_and(|order| order.status.is_open());
+            // The other side has the same name, and so may a quote in another book.
+            let traded_side =
+                moment.order.as_ref().filter(|_| !moment.fills.is_empty()).map(|order| order.side);
+            let is_own = |said: &Said| traded_side.is_some_and(|side| (side == Side::Buy) == said.is_buy);
+            moment.mention.messages.retain(|said| said.cl_ord_ids.is_empty() || is_own(said));
+            if !moment.mention.messages.is_empty() {
+                moments.push(moment);
+            }
+        }
+        Ok(Story { session: session.clone(), moments })
     }
 
     /// Stands after the event that entered `order`, which is no later than `known_at`, and gives its number.

@@ -1,9 +1,12 @@
 //! A book as the operator sees it: hidden orders too, each under the names that its owner uses.
 
 use serde::Serialize;
-use xchg_market::{OrderKind, OrderState, Phase, Side, Statistics, Status, TimeInForce, Uncross};
+use xchg_market::{
+    IndicativeSide, OrderKind, OrderState, Participant, Phase, QuotedSide, Side, Statistics, Status,
+    TimeInForce, Uncross,
+};
 use xchg_units::{Decimal, Text};
-use xchg_venues::{Venue, session_of};
+use xchg_venues::{Venue, is_quote, session_of};
 
 use crate::Exchange;
 
@@ -16,9 +19,19 @@ pub struct Book {
     pub asks: Vec<Level>,
     /// Stops, and orders that are suspended or waiting.
     pub outside: Vec<NamedOrder>,
+    pub indicative_quotes: Vec<IndicativeQuote>,
     pub indicative: Option<Uncross>,
     pub reference_price: Option<Decimal>,
     pub statistics: Statistics,
+}
+
+/// One side of a quote that is shown and cannot trade.
+#[derive(Debug, Serialize)]
+pub struct IndicativeQuote {
+    pub session: Option<Text>,
+    pub side: Side,
+    pub price: Decimal,
+    pub quantity: Option<Decimal>,
 }
 
 #[derive(Debug, Serialize)]
@@ -37,6 +50,8 @@ pub struct NamedOrder {
     pub session: Option<Text>,
     pub cl_ord_id: Option<String>,
     pub order_id: String,
+    /// One side of a quote, whose QuoteID or QuoteEntryID stands in `cl_ord_id`.
+    pub is_quote: bool,
     pub side: Side,
     pub kind: OrderKind,
     pub time_in_force: TimeInForce,
@@ -56,6 +71,7 @@ impl Exchange {
             bids: self.levels(&view.bids),
             asks: self.levels(&view.asks),
             outside: self.all_named(&view.outside),
+            indicative_quotes: view.indicative_quotes.iter().map(|it| self.indicative_quote(it)).collect(),
             symbol: view.symbol,
             phase: view.phase,
             indicative: view.indicative,
@@ -67,11 +83,12 @@ impl Exchange {
     pub fn named(&self, order: &OrderState) -> NamedOrder {
         let identity = self.venue.identify_order(&self.market, order.id);
         NamedOrder {
-            session: session_of(order.owner).map(|session| self.sessions[session].comp_id().clone()),
+            session: self.comp_id_of(order.owner),
             order_id: identity
                 .as_ref()
                 .map_or_else(|| order.id.to_string(), |identity| identity.order_id.clone()),
             cl_ord_id: identity.map(|identity| identity.cl_ord_id),
+            is_quote: is_quote(order),
             side: order.side,
             kind: order.terms.kind,
             time_in_force: order.terms.time_in_force,
@@ -83,6 +100,15 @@ impl Exchange {
             displayed: order.displayed,
             average_price: order.average_price,
         }
+    }
+
+    fn indicative_quote(&self, side: &IndicativeSide) -> IndicativeQuote {
+        let QuotedSide { price, quantity } = side.quoted;
+        IndicativeQuote { session: self.comp_id_of(side.owner), side: side.side, price, quantity }
+    }
+
+    fn comp_id_of(&self, owner: Participant) -> Option<Text> {
+        session_of(owner).map(|session| self.sessions[session].comp_id().clone())
     }
 
     fn all_named(&self, orders: &[OrderState]) -> Vec<NamedOrder> {

@@ -19,6 +19,7 @@ mod standard;
 mod venue;
 mod xstream;
 
+pub use blocks::quotes::is_quote;
 pub use command::{Command, CommandError, ControlTrade, News, Urgency};
 pub use config::{Config, ConfigError, CopiedReports, DropCopyConfig, OnDisconnect, OrderEntryConfig};
 pub use context::{Context, participant_of, session_of};

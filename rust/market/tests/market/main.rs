@@ -5,4 +5,5 @@ mod day;
 mod floor;
 mod orders;
 mod properties;
+mod quotes;
 mod trades;

@@ -10,6 +10,7 @@ pub mod fitted;
 pub mod instrument;
 pub mod news;
 pub mod orders;
+pub mod quotes;
 pub mod refusal;
 pub mod subscriptions;
 pub mod terms;

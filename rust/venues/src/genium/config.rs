@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 use xchg_market::TimeInForce;
 use xchg_units::Duration;
 
+use super::auctions::AuctionsConfig;
+use super::quotes::QuotingConfig;
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct GeniumConfig {
@@ -18,6 +21,10 @@ pub struct GeniumConfig {
     pub statistics_interval: Duration,
     /// The LanguageCodes in which news may be published. The default is any.
     pub news_languages: Vec<String>,
+    /// The firms to which indications of interest are passed on. The default is all.
+    pub indications_to: Vec<String>,
+    pub quoting: QuotingConfig,
+    pub auctions: AuctionsConfig,
     pub segment: Vec<SegmentConfig>,
     pub participant: Vec<ParticipantConfig>,
     pub feed: Vec<FeedConfig>,
@@ -33,6 +40,9 @@ impl Default for GeniumConfig {
             trade_changes: TradeChangePolicy::default(),
             statistics_interval: Duration::from_secs(60),
             news_languages: Vec::new(),
+            indications_to: Vec::new(),
+            quoting: QuotingConfig::default(),
+            auctions: AuctionsConfig::default(),
             segment: Vec::new(),
             participant: Vec::new(),
             feed: Vec::new(),

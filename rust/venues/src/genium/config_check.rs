@@ -20,6 +20,7 @@ pub fn check(
     demand(config.statistics_interval >= Duration::ZERO, "genium.statistics_interval", "cannot be negative")?;
     check_segments(config)?;
     check_participants(config, sessions)?;
+    check_quoting_and_auctions(config)?;
     check_feeds(config, segments, market, sessions)?;
     check_instruments(market)
 }
@@ -74,6 +75,29 @@ fn check_participants(config: &GeniumConfig, sessions: &Sessions) -> Result<(), 
         }
         if let Some(comp_id) = &participant.confirmations {
             ConfigError::check_comp_id(sessions, comp_id, path("confirmations"))?;
+        }
+    }
+    Ok(())
+}
+
+fn check_quoting_and_auctions(config: &GeniumConfig) -> Result<(), ConfigError> {
+    let GeniumConfig { quoting, auctions, participant, .. } = config;
+    if let Some(replenish) = quoting.replenish {
+        demand(replenish.quantity.is_positive(), "genium.quoting.replenish.quantity", "must be above zero")?;
+        demand(!replenish.step.is_negative(), "genium.quoting.replenish.step", "cannot be negative")?;
+    }
+    demand(auctions.length > Duration::ZERO, "genium.auctions.length", "must be above zero")?;
+    demand(auctions.issuer_period >= Duration::ZERO, "genium.auctions.issuer_period", "cannot be negative")?;
+    let lists = [
+        ("genium.indications_to", &config.indications_to),
+        ("genium.quoting.market_makers", &quoting.market_makers),
+        ("genium.quoting.primary_market_makers", &quoting.primary_market_makers),
+        ("genium.auctions.auctioneers", &auctions.auctioneers),
+    ];
+    for (path, firms) in lists {
+        for firm in firms {
+            let is_known = participant.is_empty() || participant.iter().any(|it| it.mnemonic == *firm);
+            demand(is_known, path, format!("no participant has the mnemonic {firm:?}"))?;
         }
     }
     Ok(())

@@ -6,17 +6,23 @@
 //! subscribed to. This file only routes requests and market events to them.
 
 mod allocations;
+mod auctions;
+mod audience;
 mod command;
 mod config;
 mod config_check;
 mod dictionary;
 mod feeds;
+mod indications;
+mod negotiation;
 mod news;
 mod orders;
 mod ownership;
 mod parties;
+mod quotes;
 mod reference;
 mod rejection;
+mod request_ids;
 mod securities;
 mod segments;
 mod states;
@@ -37,6 +43,7 @@ use self::rejection::{Fault, Rejection};
 use crate::blocks::drop_copy::DropCopies;
 use crate::blocks::echo::Echoes;
 use crate::blocks::entry_settings::EntrySettings;
+use crate::blocks::quotes::{Quotes, is_quote};
 use crate::{
     Command, CommandError, Config, ConfigError, Context, OrderIdentity, Profile, ScriptedRejection, Venue,
 };
@@ -70,6 +77,11 @@ pub struct Genium {
     securities: securities::Securities,
     echoes: Echoes,
     orders: orders::ClientOrders,
+    quotes: Quotes<Ownership>,
+    negotiations: negotiation::Negotiations,
+    indications: indications::Indications,
+    auctions: auctions::Auctions,
+    request_ids: request_ids::RequestIds,
     round: orders::Round,
     trades: trades::Trades,
     feeds: feeds::Feeds,
@@ -93,6 +105,11 @@ impl Genium {
             securities: securities::Securities::default(),
             echoes: Echoes::default(),
             orders: orders::ClientOrders::default(),
+            quotes: Quotes::default(),
+            negotiations: negotiation::Negotiations::default(),
+            indications: indications::Indications::default(),
+            auctions: auctions::Auctions::default(),
+            request_ids: request_ids::RequestIds::default(),
             round: orders::Round::default(),
             trades: trades::Trades::new(&own.participant),
             feeds: feeds::Feeds::new(&own.feed),
@@ -115,6 +132,14 @@ impl Genium {
             msg_type::ORDER_CANCEL_REPLACE_REQUEST => self.replace_order(context, session, request),
             msg_type::ORDER_CANCEL_REQUEST => self.cancel_order(context, session, request),
             msg_type::ORDER_MASS_SUSPEND_OR_RELEASE_REQUEST => self.mass_action(context, session, request),
+            msg_type::QUOTE => self.quote(context, session, request),
+            msg_type::MASS_QUOTE => self.mass_quote(context, session, request),
+            msg_type::QUOTE_CANCEL => self.cancel_quotes(context, session, request),
+            msg_type::QUOTE_REQUEST => self.request_quotes(context, session, request),
+            msg_type::QUOTE_REQUEST_REJECT => self.decline_request(context, session, request),
+            msg_type::QUOTE_RESPONSE => self.respond_to_quote(context, session, request),
+            msg_type::IOI => self.indicate(context, session, request),
+            msg_type::ONE_SIDED_AUCTION_REQUEST => self.request_auction(context, session, request),
             msg_type::TRADE_CAPTURE_REPORT => self.change_trade(context, session, request),
             msg_type::NEWS_PUBLICATION_REQUEST => self.request_news(context, session, request),
             msg_type::DONT_KNOW_TRADE => self.disown_execution(request),
@@ -126,10 +151,15 @@ impl Genium {
     fn refuse(&mut self, context: &mut Context, session: SessionId, request: &Message, why: &Rejection) {
         match request.msg_type() {
             _ if why.fault == Fault::FieldMissing => why.send_business_reject(context, session, request),
-            // These two have a reason of their own for a party that is not authorised.
+            // These have a reason of their own for a party that is not authorised.
             msg_type::TRADE_CAPTURE_REPORT => self.reject_trade_report(context, session, request, why),
             msg_type::NEWS_PUBLICATION_REQUEST => news::reject(context, session, request, why),
+            msg_type::QUOTE_REQUEST => negotiation::reject_request(context, session, request, why),
+            msg_type::ONE_SIDED_AUCTION_REQUEST => auctions::reject(context, session, request, why),
             _ if why.is_from_gateway() => why.send_business_reject(context, session, request),
+            msg_type::QUOTE | msg_type::MASS_QUOTE | msg_type::QUOTE_CANCEL | msg_type::QUOTE_RESPONSE => {
+                self.reject_quote(context, session, request, why);
+            }
             msg_type::NEW_ORDER_SINGLE => self.reject_order(context, session, request, why),
             msg_type::ORDER_CANCEL_REPLACE_REQUEST | msg_type::ORDER_CANCEL_REQUEST => {
                 self.reject_update(context, session, request, why);
@@ -222,12 +252,15 @@ impl Genium {
         self.round.clear();
     }
 
-    fn end_day(&mut self, market: &Market) {
+    fn end_day(&mut self, market: &Market, now: Timestamp) {
         self.orders.forget_closed(market);
         self.trades.forget();
         self.news.forget_requests();
-        self.echoes
-            .retain(self.orders.records.details_mut().flat_map(|details| details.ownership.echoes_mut()));
+        self.quotes = Quotes::default();
+        self.request_ids = request_ids::RequestIds::default();
+        self.indications.end_day(now);
+        let of_orders = self.orders.records.details_mut().flat_map(|details| details.ownership.echoes_mut());
+        self.echoes.retain(of_orders.chain(self.auctions.end_day()));
     }
 }
 
@@ -246,6 +279,8 @@ impl Venue for Genium {
 
     fn on_market_event(&mut self, context: &mut Context, event: &Event) {
         match event {
+            Event::Order { order, change } if is_quote(order) => self.on_quote_side(context, order, change),
+            Event::Quote(event) => self.on_quote_event(event),
             Event::Order { order, change } if order.owner.as_client().is_some() => {
                 self.round.add(order, change)
             }
@@ -268,6 +303,7 @@ impl Venue for Genium {
 
     fn on_settled(&mut self, context: &mut Context) {
         self.report_round(context);
+        self.report_quote_changes(context);
         self.finish_states(context);
         self.publish_books(context);
         self.today = context.market.schedule().map(|_| context.market.trading_date(context.now));
@@ -278,7 +314,9 @@ impl Venue for Genium {
             self.download_reference_data(context, Some(session));
             self.download_states(context, session);
             self.download_statistics(context, session);
+            self.download_indicative_quotes(context, session);
         }
+        self.download_auctions(context, session);
     }
 
     fn on_logout(&mut self, context: &mut Context, session: SessionId, orderly: bool) {
@@ -323,11 +361,11 @@ impl Venue for Genium {
     }
 
     fn find_orders(&self, market: &Market, id: &[u8]) -> Vec<OrderId> {
-        self.orders.records.find(market, id)
+        [self.orders.records.find(market, id), self.quotes.find(market, id)].concat()
     }
 
     fn identify_order(&self, market: &Market, order: OrderId) -> Option<OrderIdentity> {
-        self.orders.identify(market, order)
+        self.orders.identify(market, order).or_else(|| self.quotes.identify(market, order))
     }
 }
 
@@ -352,10 +390,13 @@ impl Genium {
                 self.feeds.note_visibility(*instrument);
                 self.update_security(context, *instrument, *change);
             }
+            Event::Negotiation(event) => self.on_negotiation_event(context, *event),
+            Event::OneSided { instrument, event } => self.on_auction_event(context, *instrument, event),
             Event::DayEnded { date } => {
+                self.report_quote_changes(context);
                 self.finish_states(context);
                 self.publish_closing_statistics(context, *date);
-                self.end_day(context.market);
+                self.end_day(context.market, context.now);
             }
             Event::DayStarted { .. } => self.download_reference_data(context, None),
             _ => {}

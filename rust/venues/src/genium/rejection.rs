@@ -83,7 +83,9 @@ impl Rejection {
         let reason = match self.fault {
             Fault::FieldMissing => BusinessRejectReason::ConditionallyRequiredFieldMissing,
             Fault::MarketClosed => BusinessRejectReason::ApplicationNotAvailable,
-            Fault::UnknownExecution => BusinessRejectReason::UnknownId,
+            Fault::UnknownExecution | Fault::Engine(Cause::Market(Reason::UnknownOrder)) => {
+                BusinessRejectReason::UnknownId
+            }
             Fault::UnsupportedMessage => BusinessRejectReason::UnsupportedMessageType,
             Fault::Engine(Cause::Market(Reason::UnknownInstrument)) => BusinessRejectReason::UnknownSecurity,
             _ => BusinessRejectReason::Other,
@@ -110,6 +112,7 @@ impl Rejection {
             Fault::UnknownMarket | Fault::UnknownSegment => 2104,
             Fault::UnknownNews => 2105,
             Fault::UnsupportedLanguage => 2106,
+            Fault::Engine(Cause::Unauthorised) => 2121,
             Fault::Engine(_) => OTHER_CODE,
         }
     }
@@ -133,6 +136,8 @@ fn market_code(reason: Reason) -> u32 {
         Reason::CounterOrderGone => 2012,
         Reason::CounterOrderPrice => 2013,
         Reason::State => 2014,
+        Reason::Spread => 2021,
+        Reason::Locked => 2022,
         _ => OTHER_CODE,
     }
 }

@@ -33,7 +33,7 @@ values! {
     pub enum SessionStatus { Halted = b"1", Open = b"2", Closed = b"3" }
 
     enum SessionEvent { TradingResumes = b"1" }
-    enum TradingStatus { Halt = b"2", NotAvailable = b"18", FastMarket = b"23", HiddenAuction = b"100", OpenAuction = b"101" }
+    enum TradingStatus { Halt = b"2", NotAvailable = b"18", FastMarket = b"23", HiddenAuction = b"100", OpenAuction = b"101", IssuerModification = b"102" }
     enum TradingEvent { VolatilityInterruption = b"2", TradingResumes = b"3", StatusChange = b"6", SessionChangeAlert = b"100" }
 }
 
@@ -101,7 +101,7 @@ impl SubSession {
 
 /// Pre-trading gathers orders too, but table 157 does not call it an auction.
 pub fn is_call(phase: Phase) -> bool {
-    phase.is_auction() && phase != Phase::PreOpen
+    phase.is_auction() && phase != Phase::PreOpen || phase.is_one_sided()
 }
 
 pub fn is_call_auction(market: &Market, instrument: InstrumentId) -> bool {
@@ -280,7 +280,14 @@ impl Genium {
             Phase::Halted => Some(TradingStatus::Halt),
             Phase::Closed => Some(TradingStatus::NotAvailable),
             _ if !is_call(phase) => None,
-            _ if self.segments.rules(segment).hidden_auctions => Some(TradingStatus::HiddenAuction),
+            Phase::IssuerModification => Some(TradingStatus::IssuerModification),
+            _ if self
+                .auctions
+                .hides(instrument, None)
+                .unwrap_or(self.segments.rules(segment).hidden_auctions) =>
+            {
+                Some(TradingStatus::HiddenAuction)
+            }
             _ => Some(TradingStatus::OpenAuction),
         };
         let sub_session =

@@ -220,12 +220,13 @@ impl OrderEntry {
     /// One side of one of the day's trades, as it now stands.
     fn capture(&self, context: &Context, trade: &Trade, side: Side) -> Option<Capture<'_>> {
         let (party, fill) = (trade.party(side), trade.fill(side));
-        let record = self.orders.at(party.token, party.order?)?;
+        let order = party.order?;
+        let record = self.known(party.token, order, side)?;
         Some(Capture {
             owner: record.session,
             instrument: trade.instrument,
-            order: record.order,
-            cl_ord_id: self.orders.cl_ord_id(record),
+            order,
+            cl_ord_id: record.cl_ord_id,
             side: record.details.side,
             echoed: Echoed { fields: self.echoes.get(record.details.echo), version: record.details.version },
             exec_type: if trade.busted { ExecType::TradeCancel } else { ExecType::Trade },

@@ -9,7 +9,7 @@ use super::reply::Address;
 use super::report::StatusRequest;
 use crate::blocks::fitted::Fitted;
 use crate::blocks::{instrument, terms};
-use crate::{Context, participant_of};
+use crate::{Context, is_quote, participant_of};
 
 values! {
     /// The values that MassCancelRequestType, MassActionScope and MassStatusReqType share.
@@ -154,6 +154,8 @@ fn select(
         Scope::TradingSession | Scope::All => {}
     }
     let mut orders = market.select(&selection);
+    // Quotes have a cancel and a status request of their own.
+    orders.retain(|&order| market.order(order).is_some_and(|order| !is_quote(&order)));
     if security_type.is_some() {
         let type_of = |order| market.instrument(market.order(order)?.instrument).security_type.as_deref();
         orders.retain(|&order| type_of(order).map(str::as_bytes) == security_type);

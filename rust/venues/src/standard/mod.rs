@@ -10,6 +10,7 @@ mod news;
 mod order_entry;
 mod order_events;
 mod pending;
+mod quotes;
 mod reply;
 mod report;
 mod securities;
@@ -68,6 +69,12 @@ impl Venue for Standard {
             msg_type::ORDER_MASS_CANCEL_REQUEST => orders.mass_cancel(context, session, request),
             msg_type::ORDER_MASS_ACTION_REQUEST => orders.mass_action(context, session, request),
             msg_type::ORDER_MASS_STATUS_REQUEST => orders.mass_status(context, session, request),
+            msg_type::QUOTE
+            | msg_type::MASS_QUOTE
+            | msg_type::QUOTE_CANCEL
+            | msg_type::QUOTE_STATUS_REQUEST => {
+                orders.serve_quotes(context, session, request);
+            }
             msg_type::TRADE_CAPTURE_REPORT_REQUEST => orders.request_captures(context, session, request),
             msg_type::MARKET_DATA_REQUEST => market_data.request(context, session, request),
             msg_type::SECURITY_LIST_REQUEST => securities.request_list(context, session, request),
@@ -96,6 +103,9 @@ impl Venue for Standard {
     }
 
     fn on_settled(&mut self, context: &mut Context) {
+        if self.order_entry.quotes.has_notices() {
+            self.order_entry.report_quote_notices(context);
+        }
         self.order_entry.on_settled(context.market);
         self.market_data.publish(context);
     }
@@ -128,6 +138,9 @@ impl Venue for Standard {
             msg_type::ORDER_CANCEL_REQUEST | msg_type::ORDER_CANCEL_REPLACE_REQUEST => {
                 self.order_entry.reject_change(context, session, request, &why.into());
             }
+            msg_type::QUOTE | msg_type::MASS_QUOTE | msg_type::QUOTE_CANCEL => {
+                quotes::reject(context, session, request, &why.into());
+            }
             msg_type::MARKET_DATA_REQUEST => {
                 market_data::reject(context, session, request, why.reason, &why.text)
             }
@@ -144,10 +157,13 @@ impl Venue for Standard {
     }
 
     fn find_orders(&self, market: &Market, id: &[u8]) -> Vec<OrderId> {
-        self.order_entry.orders.find(market, id)
+        [self.order_entry.orders.find(market, id), self.order_entry.quotes.find(market, id)].concat()
     }
 
     fn identify_order(&self, market: &Market, order: OrderId) -> Option<OrderIdentity> {
-        self.order_entry.orders.identify(market, order)
+        self.order_entry
+            .orders
+            .identify(market, order)
+            .or_else(|| self.order_entry.quotes.identify(market, order))
     }
 }

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, Message, Version, quoted, tag};
 use xchg_market::{
-    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Status, Terms,
+    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Side, Status,
+    Terms,
 };
 use xchg_session::{Route, SessionId, Sessions};
 use xchg_units::{Set, Text};
 
 use super::captures::Criteria;
 use super::pending::Pending;
+use super::quotes::QuoteDetails;
 use super::report::StatusRequest;
 use super::{PROFILE, echoed};
 use crate::blocks::codes::OrderSide;
@@ -21,6 +23,7 @@ use crate::blocks::entry_settings::EntrySettings;
 use crate::blocks::exec_ids::ExecIds;
 use crate::blocks::instrument;
 use crate::blocks::orders::{self, Orders};
+use crate::blocks::quotes::Quotes;
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::subscriptions::Subscriptions;
 use crate::blocks::terms::{self, ExecInstructions};
@@ -41,6 +44,14 @@ pub trait Vet: FnOnce(Terms) -> Result<Terms, Refusal> {}
 
 impl<F: FnOnce(Terms) -> Result<Terms, Refusal>> Vet for F {}
 
+/// An order or a side of a quote, as its owner knows it.
+pub struct Known<'a> {
+    pub session: SessionId,
+    pub cl_ord_id: &'a [u8],
+    pub quote_name: Option<&'a [u8]>,
+    pub details: Details,
+}
+
 /// An accepted cancel or replace. The order's next event is reported as the answer to it.
 #[derive(Clone, Debug)]
 pub struct Answering {
@@ -52,6 +63,7 @@ pub struct Answering {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OrderEntry {
     pub orders: Orders<Details>,
+    pub quotes: Quotes<QuoteDetails>,
     pub echoes: Echoes,
     pub exec_ids: ExecIds,
     pub drop_copies: DropCopies,
@@ -71,6 +83,7 @@ impl OrderEntry {
     pub fn new(config: &Config) -> Result<Self, ConfigError> {
         Ok(Self {
             orders: Orders::new(orders::Rules::STANDARD),
+            quotes: Quotes::default(),
             echoes: Echoes::default(),
             exec_ids: ExecIds::default(),
             drop_copies: DropCopies::new(&config.drop_copy),
@@ -89,6 +102,24 @@ impl OrderEntry {
     }
 
     /// Says whether the order was accepted. `vet` lets a venue that builds on this one change or refuse its terms.
+    /// `None` for an order that no session entered.
+    #[inline]
+    pub fn known(&self, token: u32, order: OrderId, side: Side) -> Option<Known<'_>> {
+        if let Some(record) = self.orders.at(token, order) {
+            let (session, cl_ord_id) = (record.session, self.orders.cl_ord_id(record));
+            return Some(Known { session, cl_ord_id, quote_name: None, details: record.details });
+        }
+        let quote = self.quotes.get(token)?;
+        let QuoteDetails { version, echo, route } = quote.details;
+        let details = Details { side: side.into(), version, on_disconnect: OnDisconnect::Keep, echo, route };
+        Some(Known {
+            session: quote.session,
+            cl_ord_id: &quote.message_id,
+            quote_name: Some(&quote.name),
+            details,
+        })
+    }
+
     pub fn enter(
         &mut self,
         context: &mut Context,
@@ -144,6 +175,9 @@ impl OrderEntry {
 
     pub fn on_logout(&mut self, context: &mut Context, session: SessionId) {
         self.captures.remove_session(session);
+        if self.defaults(context, session).0 != OnDisconnect::Keep {
+            self.quotes.cancel_on_disconnect(context, session);
+        }
         let Context { market, now, events, .. } = context;
         let open = market.select(&Selection::owned_by(participant_of(session)));
         let marked = |fate| -> Vec<OrderId> {
@@ -159,6 +193,7 @@ impl OrderEntry {
     pub fn on_settled(&mut self, market: &Market) {
         if std::mem::take(&mut self.day_has_ended) {
             self.orders.forget_closed(market);
+            self.quotes = Quotes::default();
             self.rejected.clear();
             self.pending.retain(|&order, _| market.order(order).is_some());
             self.echoes.retain(self.orders.details_mut().flat_map(|it| [&mut it.echo, &mut it.route]));
@@ -284,7 +319,7 @@ impl OrderEntry {
             .is_some()
     }
 
-    fn defaults(&self, context: &Context, session: SessionId) -> (OnDisconnect, Option<SelfTrade>) {
+    pub fn defaults(&self, context: &Context, session: SessionId) -> (OnDisconnect, Option<SelfTrade>) {
         let table = self.settings.of(context.sessions, session);
         table.map_or((OnDisconnect::Keep, None), |table| (table.on_disconnect, table.self_trade))
     }

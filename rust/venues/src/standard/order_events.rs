@@ -1,13 +1,15 @@
 //! From what the market did with an order to the reports of it, and their copies.
 
 use xchg_fix::Version;
-use xchg_market::{CancelReason, Change, Event, OrderKind, OrderState, Restatement};
+use xchg_market::{CancelReason, Change, Event, OrderKind, OrderState, QuoteEvent, Restatement};
 
 use super::captures::Capture;
 use super::echoed::Echoed;
-use super::order_entry::OrderEntry;
+use super::order_entry::{Known, OrderEntry};
 use super::report::{Execution, Report, StatusRequest};
 use crate::blocks::codes::ExecRestatementReason;
+use crate::blocks::quotes::codes::QuoteStatus;
+use crate::blocks::quotes::is_quote;
 use crate::{Context, CopiedReports};
 
 /// FIX gives this ExecID to every answer to a status request.
@@ -16,6 +18,14 @@ pub const STATUS_EXEC_ID: u64 = 0;
 impl OrderEntry {
     pub fn on_market_event(&mut self, context: &mut Context, event: &Event) {
         match event {
+            // Of all that happens to a side of a quote, only its trades get execution reports.
+            Event::Order { order, change }
+                if is_quote(order)
+                    && !matches!(change, Change::Filled(_) | Change::Busted(_) | Change::Corrected(_)) =>
+            {
+                self.quotes.note_change(order, change);
+            }
+            Event::Quote(QuoteEvent::Expired { token }) => self.quotes.note(*token, QuoteStatus::Expired),
             Event::Order { order, change } if order.owner.as_client().is_some() => {
                 self.report_change(context, order, change);
             }
@@ -44,15 +54,16 @@ impl OrderEntry {
         execution: Execution<'a>,
         exec_id: u64,
     ) -> Option<Report<'a>> {
-        let record = self.orders.get(order)?;
-        let details = &record.details;
+        let Known { session, cl_ord_id, quote_name, details } =
+            self.known(order.token, order.id, order.side)?;
         Some(Report {
-            owner: record.session,
+            owner: session,
             order,
             execution,
             exec_id,
             time: context.now,
-            cl_ord_id: self.orders.cl_ord_id(record),
+            cl_ord_id,
+            quote_name,
             orig_cl_ord_id: None,
             // Even the trade that fills an order leaves the request pending, until it is rejected as too late.
             pending: self

@@ -151,6 +151,8 @@ pub struct Report<'a> {
     pub time: Timestamp,
     pub cl_ord_id: &'a [u8],
     pub orig_cl_ord_id: Option<&'a [u8]>,
+    /// For a side of a quote: its QuoteID or QuoteEntryID.
+    pub quote_name: Option<&'a [u8]>,
     pub pending: Option<OrdStatus>,
     pub side: OrderSide,
     pub echoed: Echoed<'a>,
@@ -213,6 +215,7 @@ impl Report<'_> {
         !matches!(self.order.terms.kind, OrderKind::Pegged(_))
             && !matches!(self.execution, Execution::Status(_))
             && self.is_working().is_none()
+            && self.quote_name.is_none()
     }
 
     fn write_rare(&self, body: &mut Fitted) {
@@ -231,6 +234,7 @@ impl Report<'_> {
         }
         let is_pegged = matches!(self.order.terms.kind, OrderKind::Pegged(_));
         body.optional(tag::PEGGED_PRICE, self.order.working_price.filter(|_| is_pegged))
+            .optional(tag::SECONDARY_CL_ORD_ID, self.quote_name)
             .optional(tag::WORKING_INDICATOR, self.is_working())
             .optional(tag::TEXT, self.execution.text());
     }

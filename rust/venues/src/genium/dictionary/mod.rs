@@ -11,6 +11,10 @@ pub static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| {
     Dictionary::declare(concat!(
         include_str!("03_session.dict"),
         include_str!("05_orders.dict"),
+        include_str!("08_quotes.dict"),
+        include_str!("09_negotiation.dict"),
+        include_str!("10_indications.dict"),
+        include_str!("11_auctions.dict"),
         include_str!("13_trades.dict"),
         include_str!("14_market_data.dict"),
         include_str!("15_states.dict"),

@@ -1,13 +1,15 @@
 //! The order-depth and price-depth views of a book, as incremental refreshes.
 
 use xchg_fix::Writer;
-use xchg_market::{InstrumentId, Market, OrderId, Side};
+use xchg_market::{InstrumentId, Market, OrderState, Side};
 use xchg_units::Timestamp;
 
 use super::ladder::{Ladder, Step};
 use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feed, UpdateAction, write_entry_time};
 use crate::Context;
 use crate::blocks::book_view::{Action, Changes, Shape};
+use crate::blocks::quotes::codes::QuoteType;
+use crate::blocks::quotes::is_quote;
 use crate::genium::Genium;
 use crate::genium::config::{BookType, Content};
 use crate::genium::dictionary::{msg_type, tag};
@@ -63,6 +65,8 @@ impl Genium {
             for index in 0..self.feeds.feeds.len() {
                 let feed = &mut self.feeds.feeds[index];
                 let Some(session) = feed.session else { continue };
+                let is_hidden =
+                    self.auctions.hides(instrument, Some(feed.config.book_type())).unwrap_or(is_hidden);
                 let is_shown = feed.config.carries(Content::Books, Some(segment)) && !is_hidden;
                 let steps = feed.steps(market, instrument, &changes, is_shown);
                 let config = &self.feeds.feeds[index].config;
@@ -94,8 +98,7 @@ impl Genium {
         step: &Step,
         now: Timestamp,
     ) {
-        let (entry_type, letter) =
-            if step.side == Side::Buy { (EntryType::Bid, 'B') } else { (EntryType::Offer, 'S') };
+        let (entry_type, letter) = EntryType::of(step.side);
         writer.field(tag::MD_ENTRY_TYPE, entry_type);
         match step.rank {
             Some(rank) => writer.field(tag::MD_ENTRY_ID, rank.0),
@@ -113,17 +116,21 @@ impl Genium {
             )
             .optional(tag::MD_ENTRY_POSITION_NO, step.rank.map(|_| step.position))
             .field(tag::MD_PRICE_LEVEL, step.level);
-        let firm = step.entry.and_then(|entry| self.disclosed_firm(market, entry.order?.1));
+        let order = step.entry.and_then(|entry| market.order(entry.order?.1));
+        writer.optional(
+            tag::MD_QUOTE_TYPE,
+            order.as_ref().is_some_and(is_quote).then_some(QuoteType::Tradeable),
+        );
+        let firm = order.and_then(|order| self.disclosed_firm(market, &order));
         PARTIES.write(writer, firm.map(|firm| Party::firm(firm, PartyRole::ExecutingFirm)).into_iter());
     }
 
     /// PreTradeAnonymity overrides the segment's rule, either way (section 5.2.2.9).
-    fn disclosed_firm(&self, market: &Market, order: OrderId) -> Option<&[u8]> {
-        let order = market.order(order)?;
-        let details = self.orders.records.get(&order).map(|record| &record.details);
+    fn disclosed_firm(&self, market: &Market, order: &OrderState) -> Option<&[u8]> {
+        let details = self.orders.records.get(order).map(|record| &record.details);
         let by_default = self.segments.rules_of(market, order.instrument).anonymous;
-        let firm = details
-            .map_or(self.config.market_id.as_bytes(), |details| self.echoes.get(details.ownership.firm));
+        let ownership = details.map(|it| &it.ownership).or_else(|| Some(&self.quotes.of(order)?.details));
+        let firm = ownership.map_or(self.config.market_id.as_bytes(), |it| self.echoes.get(it.firm));
         (!details.and_then(|details| details.anonymous).unwrap_or(by_default)).then_some(firm)
     }
 }

@@ -3,13 +3,14 @@
 //! A feed that is away is sent nothing. Each logon starts it afresh, from empty books.
 
 mod books;
+mod indicative;
 mod ladder;
 mod statistics;
 mod ticker;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Precision, TimeOnly, Writer, values};
-use xchg_market::{BookChange, InstrumentId, Market};
+use xchg_market::{BookAction, BookChange, IndicativeSide, InstrumentId, Market};
 use xchg_session::SessionId;
 use xchg_units::{Decimal, Map, Set, Timestamp};
 
@@ -26,6 +27,7 @@ use crate::blocks::book_view::Changes;
 values! {
     enum UpdateAction { New = b"0", Change = b"1", Delete = b"2" }
     enum EntryType { Bid = b"0", Offer = b"1", Trade = b"2", IndexValue = b"3", ClosingPrice = b"5", MidPrice = b"H" }
+    #[derive(Serialize, Deserialize)]
     pub enum MdBookType { PriceDepth = b"2", OrderDepth = b"3" }
 }
 
@@ -47,6 +49,8 @@ pub struct Feeds {
     /// The books to look at when the market is next at rest.
     #[serde(skip)]
     touched: Map<InstrumentId, Changes>,
+    #[serde(skip)]
+    indicative: Vec<(IndicativeSide, BookAction)>,
     stale_statistics: Set<InstrumentId>,
     pub statistics_due: Option<Timestamp>,
 }

@@ -7,6 +7,7 @@ use xchg_units::{Decimal, Timestamp};
 
 use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, UpdateAction, write_entry_time};
 use crate::Context;
+use crate::blocks::quotes::codes::QuoteType;
 use crate::genium::Genium;
 use crate::genium::config::{Content, Ticker};
 use crate::genium::dictionary::{msg_type, tag};
@@ -16,7 +17,6 @@ use crate::genium::trades::TrdType;
 
 values! {
     enum StatsType { ExchangeLast = b"1", HighLow = b"2", AveragePrice = b"3", Turnover = b"4" }
-    enum QuoteType { Indicative = b"0" }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

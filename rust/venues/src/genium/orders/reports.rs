@@ -14,7 +14,7 @@ use crate::genium::Genium;
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::securities::INSTRUMENT;
 use crate::genium::states::{DAY_SESSION, SubSession};
-use crate::{Context, CopiedReports};
+use crate::{Context, CopiedReports, is_quote};
 
 values! {
     enum RestatementReason { Repricing = b"3", CancelOnHalt = b"6", CancelOnSystemFailure = b"7", Other = b"99" }
@@ -35,7 +35,9 @@ struct Address<'a> {
 impl Genium {
     /// Sends a report to the session that asked, the order's own session, and the drop copies of the latter.
     pub(in crate::genium) fn send_report(&self, context: &mut Context, report: &Report) {
-        let Some(record) = self.orders.records.get(&report.order) else { return };
+        let Some(record) = self.orders.records.get(&report.order) else {
+            return self.report_quote_fill(context, report);
+        };
         let Context { now, market, sessions, outbox, .. } = context;
         let mut send = |session, address| {
             outbox.send(session, msg_type::EXECUTION_REPORT, |writer| {
@@ -128,11 +130,17 @@ impl Genium {
     }
 
     /// What has just happened to it.
-    fn write_event(&self, writer: &mut Writer, market: &Market, report: &Report, now: Timestamp) {
+    pub(in crate::genium) fn write_event(
+        &self,
+        writer: &mut Writer,
+        market: &Market,
+        report: &Report,
+        now: Timestamp,
+    ) {
         writer.field(tag::EXEC_ID, report.exec_id);
         let sub_session = match &report.traded {
             Some(traded) => {
-                self.write_fill(writer, traded);
+                self.write_fill(writer, traded, is_quote(&report.order));
                 SubSession::of_trade(market, report.order.instrument, traded.last.kind)
             }
             None => {
@@ -147,10 +155,10 @@ impl Genium {
         write_time(writer, sub_session, now);
     }
 
-    fn write_fill(&self, writer: &mut Writer, traded: &Traded) {
+    fn write_fill(&self, writer: &mut Writer, traded: &Traded, is_quote: bool) {
         let fill = &traded.last;
         writer.field(tag::EXEC_TYPE, ExecType::Trade).field(tag::TRD_MATCH_ID, fill.round.0);
-        self.write_match_type(writer, fill.kind);
+        self.write_match_type(writer, fill.kind, is_quote);
         let is_aggressor =
             matches!(fill.kind, TradeKind::Continuous { .. }).then_some(fill.liquidity == Liquidity::Removed);
         writer.optional(tag::AGGRESSOR_INDICATOR, is_aggressor);

@@ -49,6 +49,9 @@ impl Genium {
     ) {
         let policy =
             self.order_entry.of(context.sessions, session).map(|it| it.on_disconnect).unwrap_or_default();
+        if policy != OnDisconnect::Keep {
+            self.quotes.cancel_on_disconnect(context, session);
+        }
         for id in context.market.select(&Selection::owned_by(participant_of(session))) {
             let Some(order) = context.market.order(id) else { continue };
             let is_marked =

@@ -30,10 +30,8 @@ impl Genium {
         for index in 0..self.round.trades.len() {
             for side in Side::BOTH {
                 let trade = &self.round.trades[index];
-                let party = trade.party(side);
-                let record = party.order.and_then(|order| self.orders.records.at(party.token, order));
                 let allocations =
-                    record.map(|record| record.details.ownership.allocations).unwrap_or_default();
+                    self.ownership_of(trade.party(side)).map(|it| it.allocations).unwrap_or_default();
                 if allocations != Echo::default() {
                     self.trades.allocations.insert((trade.id, side), allocations);
                 }
@@ -157,7 +155,7 @@ impl Genium {
             .optional(tag::TRADE_REPORT_REF_ID, revision.checked_sub(1).map(id))
             .optional(tag::EXEC_ID, exec_id);
         if revision == 0 {
-            self.write_match_type(writer, trade.kind);
+            self.write_match_type(writer, trade.kind, halves.iter().all(|half| half.quote_name.is_some()));
         }
     }
 
@@ -171,7 +169,8 @@ impl Genium {
             .field(tag::LAST_PX, trade.price)
             .field(tag::TRADE_DATE, date)
             .field(tag::CLEARING_BUSINESS_DATE, date)
-            .field(tag::TRANSACT_TIME, time);
+            .field(tag::TRANSACT_TIME, time)
+            .optional(tag::SETTL_DATE, self.auctions.settlement_date(trade));
     }
 
     pub(super) fn write_sides(&self, writer: &mut Writer, market: &Market, trade: &Trade, view: View) {
@@ -179,8 +178,13 @@ impl Genium {
         for half in view.halves {
             writer
                 .field(tag::SIDE, OrderSide::from(half.side))
-                .optional(tag::ORDER_ID, half.order.map(|order| order.0))
+                .optional(
+                    tag::ORDER_ID,
+                    half.order.filter(|_| half.quote_name.is_none()).map(|order| order.0),
+                )
+                .optional(tag::ORDER_ID, half.quote_name)
                 .optional(tag::CL_ORD_ID, half.cl_ord_id)
+                .optional(tag::SECONDARY_CL_ORD_ID, half.quote_name)
                 .optional(tag::EXEC_REF_ID, half.exec_id.filter(|_| view.halves.len() > 1));
             let contra = view.contra_firm.map(|firm| Party::firm(firm, PartyRole::ContraFirm));
             match &half.ownership {

@@ -5,7 +5,7 @@ mod confirmations;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{FromFix, ToFix, Writer, values};
-use xchg_market::{OrderId, Side, Trade, TradeId, TradeKind};
+use xchg_market::{OrderId, Party, Phase, Side, Trade, TradeId, TradeKind};
 use xchg_session::SessionId;
 use xchg_units::{Map, Text};
 
@@ -33,8 +33,8 @@ values! {
 
     pub enum Handling { Confirmation = b"0", TwoParty = b"1", ForMatching = b"2", PassThrough = b"3" }
 
-    pub enum MatchType { OneParty = b"1", Auto = b"4", CrossAuction = b"5", CounterOrder = b"6", CallAuction = b"7" }
-    pub enum OrderCategory { Order = b"1", PrivatelyNegotiated = b"3", Cross = b"8" }
+    pub enum MatchType { OneParty = b"1", Auto = b"4", CrossAuction = b"5", CounterOrder = b"6", CallAuction = b"7", OneSidedAuction = b"8" }
+    pub enum OrderCategory { Order = b"1", Quote = b"2", PrivatelyNegotiated = b"3", QuoteRequest = b"6", Cross = b"8" }
     pub enum TrdType { Regular = b"0" }
 }
 
@@ -68,6 +68,8 @@ pub struct Half<'a> {
     pub session: Option<SessionId>,
     pub order: Option<OrderId>,
     pub cl_ord_id: Option<&'a [u8]>,
+    /// For a side of a quote: its QuoteID or QuoteEntryID.
+    pub quote_name: Option<&'a [u8]>,
     pub exec_id: Option<u64>,
     /// The mnemonic. The house trades under the MarketID.
     pub firm: &'a [u8],
@@ -115,21 +117,32 @@ impl Genium {
     pub(in crate::genium) fn half(&self, trade: &Trade, side: Side) -> Half<'_> {
         let party = trade.party(side);
         let record = party.order.and_then(|order| self.orders.records.at(party.token, order));
-        let ownership = record.map(|record| record.details.ownership);
+        let quote = session_of(party.owner).and_then(|_| self.quotes.get(party.token));
+        let ownership = self.ownership_of(party);
         Half {
             side,
             session: session_of(party.owner),
             order: party.order,
-            cl_ord_id: record.map(|record| self.orders.cl_ord_id(record)),
+            cl_ord_id: record.map(|record| self.orders.cl_ord_id(record)).or(quote.map(|it| &*it.message_id)),
+            quote_name: quote.map(|quote| &*quote.name),
             exec_id: party.order.and_then(|order| self.round.exec_id_of(order)),
             firm: ownership.map_or(self.config.market_id.as_bytes(), |it| self.echoes.get(it.firm)),
             ownership,
         }
     }
 
+    /// Of the order or the quote behind one side of a trade.
+    fn ownership_of(&self, party: Party) -> Option<Ownership> {
+        session_of(party.owner)?;
+        let record = self.orders.records.at(party.token, party.order?);
+        record.map(|record| record.details.ownership).or_else(|| Some(self.quotes.get(party.token)?.details))
+    }
+
     /// How a trade of the current round came about.
     pub(in crate::genium) fn match_type(&self, kind: TradeKind) -> (MatchType, OrderCategory) {
         match kind {
+            TradeKind::Auction(Phase::OneSidedAuction) => (MatchType::OneSidedAuction, OrderCategory::Order),
+            TradeKind::Negotiated => (MatchType::Auto, OrderCategory::QuoteRequest),
             TradeKind::Auction(_) => (MatchType::CallAuction, OrderCategory::Order),
             TradeKind::Cross => (MatchType::CrossAuction, OrderCategory::Cross),
             _ if kind.is_reported() => (MatchType::OneParty, OrderCategory::PrivatelyNegotiated),
@@ -138,8 +151,10 @@ impl Genium {
         }
     }
 
-    pub(in crate::genium) fn write_match_type(&self, writer: &mut Writer, kind: TradeKind) {
+    pub(in crate::genium) fn write_match_type(&self, writer: &mut Writer, kind: TradeKind, is_quote: bool) {
         let (match_type, category) = self.match_type(kind);
+        let category =
+            if is_quote && category == OrderCategory::Order { OrderCategory::Quote } else { category };
         writer.field(tag::MATCH_TYPE, match_type).field(tag::ORDER_CATEGORY, category);
     }
 }

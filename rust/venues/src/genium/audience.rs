@@ -1,0 +1,37 @@
+//! To which sessions the marketplace passes on what a participant has sent.
+
+use xchg_session::{SessionId, Sessions};
+
+use super::Genium;
+
+impl Genium {
+    /// The logged-on sessions of these firms, other than the sender. With no firms, every session that is not
+    /// there only to receive copies or confirmations.
+    pub(super) fn audience(
+        &self,
+        sessions: &Sessions,
+        sender: SessionId,
+        firms: &[impl AsRef<[u8]>],
+    ) -> Vec<SessionId> {
+        let others = sessions.iter().filter(|&(id, session)| id != sender && session.is_logged_on());
+        let wanted = others.filter(|&(id, session)| match firms {
+            [] => !self.is_back_office(sessions, id),
+            _ => firms.iter().any(|firm| self.is_session_of(session.comp_id(), firm.as_ref())),
+        });
+        wanted.map(|(id, _)| id).collect()
+    }
+
+    pub(super) fn is_back_office(&self, sessions: &Sessions, session: SessionId) -> bool {
+        let comp_id = sessions[session].comp_id().as_bytes();
+        let mut readers = self.participants.iter().filter_map(|firm| firm.confirmations.as_ref());
+        self.drop_copies.is_recipient(sessions, session) || readers.any(|reader| reader.as_bytes() == comp_id)
+    }
+
+    /// A firm that lists no sessions is reached under its own mnemonic.
+    fn is_session_of(&self, comp_id: &[u8], firm: &[u8]) -> bool {
+        match self.participants.get(firm).map(|firm| firm.sessions.as_slice()) {
+            None | Some([]) => comp_id == firm,
+            Some(listed) => listed.iter().any(|listed| listed.as_bytes() == comp_id),
+        }
+    }
+}
