@@ -8,6 +8,7 @@ from xchg.dictionaries.export import dictionary_files, write_files
 
 ORDER = "21=1|55=ACME|40=2|44=10|60=<TIME>"
 ENTRY_TYPES = "267=3|269=0|269=1|269=2"
+ENTRIES = "299=good|55=QUOTED|132=8|299=bad|55=OTHER|132=-1"
 
 # Each request, and the types of message that must come of it. Fields that a version lacks are left out.
 TOUR = [
@@ -28,6 +29,13 @@ TOUR = [
     (f"35=D|11=rests|54=1|38=1|{ORDER}", "8"),
     ("35=q|11=clear|530=7|60=<TIME>", "r 8"),
     ("35=CA|11=act|1373=3|1374=7|60=<TIME>", "BZ"),
+    ("35=S|117=quote|537=1|301=2|55=QUOTED|132=9|133=11|134=5|135=5", "AI"),
+    ("35=S|117=crossed|537=1|55=QUOTED|132=12|134=5", "AI"),
+    ("35=D|11=hit|21=1|55=QUOTED|54=2|38=1|40=1|60=<TIME>", "8"),
+    (f"35=i|117=mass|537=1|301=2|293=5|296=1|302=1|311=QUOTED|304=2|295=2|{ENTRIES}", "b"),
+    ("35=a|649=ask|55=QUOTED", "AI"),
+    ("35=Z|117=cancel|298=1|295=1|55=QUOTED", "b"),
+    ("35=a|649=again|55=QUOTED", "AI"),
     ("35=c|320=define|321=0|55=ACME", "d"),
     ("35=x|320=list|559=4", "y"),
     ("35=e|324=state|55=ACME|263=1", "f"),
@@ -38,10 +46,16 @@ TOUR = [
 ]
 
 
+def all_tags(members):
+    for member in members:
+        yield member["tag"]
+        yield from all_tags(member["members"])
+
+
 def in_version(request: str, dictionary: _core.Dictionary) -> str | None:
     kind, *fields = request.split("|")
     members = dictionary.layout(kind.removeprefix("35="))
-    tags = {inner["tag"] for member in members for inner in (member, *member["members"])}
+    tags = set(all_tags(members))
     kept = [field for field in fields if int(field.split("=")[0]) in tags]
     return "|".join([kind, *kept]) if members else None
 

@@ -5,8 +5,8 @@ import re
 from xchg import _core
 
 SESSION_TYPES = set("012345A")
-#: Chapters 3 to 5 and 13 to 18.
-TABLES = [*range(1, 39), *range(139, 217)]
+#: Chapters 3 to 5, 8 to 11 and 13 to 18.
+TABLES = [*range(1, 39), *range(89, 135), *range(139, 217)]
 
 
 def test_each_message_has_the_fields_of_its_table(shared):
@@ -22,4 +22,4 @@ def test_each_message_has_the_fields_of_its_table(shared):
             assert required.get(int(tag)) == (mark == "Y"), f"tag {tag} in table {number}"
         checked.add(header[1])
 
-    assert len(checked - SESSION_TYPES) == 29
+    assert len(checked - SESSION_TYPES) == 42

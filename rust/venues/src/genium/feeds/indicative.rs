@@ -5,7 +5,7 @@ use xchg_market::{BookAction, IndicativeSide, Market, Side};
 use xchg_session::SessionId;
 use xchg_units::Timestamp;
 
-use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feeds, UpdateAction, write_entry_time, write_head};
+use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feeds, UpdateAction, write_entry_time};
 use crate::Context;
 use crate::blocks::quotes::codes::QuoteType;
 use crate::genium::Genium;
@@ -57,7 +57,7 @@ impl Genium {
             let carried: Vec<_> = changes.iter().filter(|(side, _)| is_carried(side)).collect();
             for entries in carried.chunks(ENTRIES_PER_MESSAGE_MAX) {
                 outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
-                    write_head(writer.field(tag::MD_BOOK_TYPE, feed.book_type()), market, *now, feed);
+                    self.write_head(writer.field(tag::MD_BOOK_TYPE, feed.book_type()), market, *now, feed);
                     writer.field(tag::NO_MD_ENTRIES, entries.len());
                     for (side, action) in entries {
                         self.write_indicative(writer, market, side, *action, *now);
