@@ -4,6 +4,7 @@ import queue
 import re
 import subprocess
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -140,9 +141,10 @@ class Initiator:
         self._events.put(b"")
 
     def _wait(self, what: str, happened: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + PATIENCE_S
         while not happened():
             try:
-                line = self._events.get(timeout=PATIENCE_S)
+                line = self._events.get(timeout=max(deadline - time.monotonic(), 0))
             except queue.Empty:
                 self._fail(f"waited {PATIENCE_S} seconds for {what}")
             if not line:
