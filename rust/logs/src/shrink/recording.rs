@@ -97,7 +97,7 @@ impl Recording {
         while !is_met {
             let Some(record) = reader.next(&mut cursor)? else { break };
             is_met = recording.take(record, goal, &mut index);
-            if recording.steps.len() % EVENTS_BETWEEN_REPORTS == 0 {
+            if recording.steps.len().is_multiple_of(EVENTS_BETWEEN_REPORTS) {
                 client.reading(cursor.position().offset)?;
             }
         }
