@@ -1,8 +1,11 @@
+import shlex
 from pathlib import Path
 
 import pytest
 import xchg
 from serving import frame, logon, order, read_until
+from xchg import verbs
+from xchg.export.commands import command_line
 
 from replay.days import answers
 
@@ -47,6 +50,20 @@ def test_it_reads_as_if_someone_had_written_it(run):
         "halt ACME",
         "BUYER > OrderCancelRequest|ClOrdID=b2|OrigClOrdID=b1|OrderID=$order1|Symbol=ACME|Side=Buy|OrderQty=100",
     ]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "participant ABC suspended=no",
+        "order sell 5 ACME 10.5 time_in_force=good_till_cancel",
+        "halt segment=MAIN",
+        "logout BUYER 'go away'",
+        """command '{"market":{"fill":{"order":7}}}'""",
+    ],
+)
+def test_a_command_is_spelt_as_it_was_given(line):
+    assert command_line(verbs.parse(shlex.split(line))) == line
 
 
 def test_a_served_journal_with_a_password_noise_a_stop_and_a_restart(run, serve):

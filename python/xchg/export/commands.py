@@ -35,8 +35,7 @@ def _essence(value: Any) -> Any:
     return {
         key: _essence(item)
         for key, item in value.items()
-        if not (item is None or item is False or item in ("", [], _DEFAULTS.get(key)))
-        and (item != {} or is_variant)
+        if item not in (None, [], _DEFAULTS.get(key)) and (item != {} or is_variant)
     }
 
 
@@ -51,9 +50,14 @@ def _words(verb: Verb, fields: dict[str, Any]) -> list[str]:
         value = fields.get(parameter.name)
         is_in_place &= parameter.positional and value is not None
         for item in value if isinstance(value, list) else [] if value is None else [value]:
-            word = f"{item.get('quantity')}@{item.get('price')}" if isinstance(item, dict) else str(item)
-            words.append(word if is_in_place else f"{parameter.name}={'yes' if item is True else word}")
+            words.append(_word(item) if is_in_place else f"{parameter.name}={_word(item)}")
     return words
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{value.get('quantity')}@{value.get('price')}"
+    return ("no", "yes")[value] if isinstance(value, bool) else str(value)
 
 
 def _makes(words: list[str], essence: Command) -> bool:
