@@ -12,6 +12,8 @@ mod engine;
 mod error;
 mod lines;
 mod mentions;
+#[cfg(test)]
+mod panics;
 mod replayer;
 mod secrets;
 mod snapshots;

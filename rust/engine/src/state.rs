@@ -37,7 +37,11 @@ impl State {
     ) -> Result<Reply, Failure> {
         outputs.clear();
         let mut archive = SentArchive::new(&self.sent, journal);
-        let reply = catch_unwind(AssertUnwindSafe(|| self.exchange.step(time, event, &mut archive, outputs)));
+        let reply = catch_unwind(AssertUnwindSafe(|| {
+            #[cfg(test)]
+            crate::panics::spring_trap(event);
+            self.exchange.step(time, event, &mut archive, outputs)
+        }));
         let reply = reply.map_err(|panic| {
             let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref().map(String::as_str));
             Failure::Panic(text.unwrap_or("a panic").into())

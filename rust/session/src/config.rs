@@ -70,6 +70,8 @@ pub struct Limits {
     /// How much a connection may have waiting behind a gap. The client's resend brings the rest again.
     pub queued_messages_max: usize,
     pub queued_bytes_max: usize,
+    /// In all the repeating groups of one message together.
+    pub group_entries_max: usize,
     /// How many sequence numbers a connection is resent before the others get their turn.
     pub resend_batch_max: u64,
     pub logon_timeout_s: u32,
@@ -88,6 +90,7 @@ impl Default for Limits {
             sessions_max: 100_000,
             queued_messages_max: 10_000,
             queued_bytes_max: 8 << 20,
+            group_entries_max: 20_000,
             resend_batch_max: 1_000,
             logon_timeout_s: 10,
             logout_timeout_s: 2,

@@ -11,7 +11,7 @@
 
 use std::fmt::Display;
 
-use xchg_fix::{Fields, Message, RejectReason, Version, Violation, msg_type, tag};
+use xchg_fix::{Dictionary, Fields, Message, RejectReason, Version, Violation, msg_type, tag};
 use xchg_units::{Duration, Text, Timestamp};
 
 use crate::link::{Connection, Early, Gap, State};
@@ -196,10 +196,11 @@ impl Sessions {
 
     /// Says whether the message fits the dictionary, and rejects it if not.
     pub(crate) fn validate(&mut self, step: &mut Step, id: SessionId, message: &Message) -> bool {
-        let session = &self[id];
-        let Err(violation) = session.dictionary(step.services).validate(message, session.strictness()) else {
-            return true;
-        };
+        let (dictionary, strictness) = (self[id].dictionary(step.services), self[id].strictness());
+        let checked = dictionary
+            .validate(message, strictness)
+            .and_then(|()| check_group_entries(dictionary, message, self.limits.group_entries_max));
+        let Err(violation) = checked else { return true };
         self.send_reject(step, id, message, violation);
         false
     }
@@ -293,4 +294,22 @@ fn check_comp_id(message: &Message, tag: u32, expected: &Text) -> Result<(), Vio
         )),
         _ => Ok(()),
     }
+}
+
+/// Each entry can cost as much as a message of its own, as a symbol in a request for market data does.
+#[inline]
+fn check_group_entries(
+    dictionary: &Dictionary,
+    message: &Message,
+    entries_max: usize,
+) -> Result<(), Violation> {
+    if message.iter().len() <= entries_max {
+        return Ok(());
+    }
+    let outline = dictionary.outline(message);
+    outline.iter().filter(|placed| placed.starts_entry).nth(entries_max).map_or(Ok(()), |placed| {
+        let detail =
+            format_args!("starts an entry too many: a message may have {entries_max} (group_entries_max)");
+        Err(Violation::new(RejectReason::ValueIncorrect, placed.field.tag, detail))
+    })
 }

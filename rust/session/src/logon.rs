@@ -193,12 +193,14 @@ impl Sessions {
 
         let (logon_sequence, next_inbound, version) =
             (session.next_outbound, session.next_inbound, session.version());
+        // FIX 4.0 has no such flag. A client that sends it all the same is obeyed, and answered within its version.
+        let confirms_reset = terms.reset_flag && version > Version::Fix40;
         let default_appl_ver_id = session.identity.fixt.then(|| version.appl_ver_id());
         self.transmit(step, id, msg_type::LOGON, |writer| {
             writer
                 .field(tag::ENCRYPT_METHOD, NO_ENCRYPTION)
                 .field(tag::HEART_BT_INT, interval_s)
-                .optional(tag::RESET_SEQ_NUM_FLAG, terms.reset_flag.then_some(true))
+                .optional(tag::RESET_SEQ_NUM_FLAG, confirms_reset.then_some(true))
                 .optional(tag::NEXT_EXPECTED_MSG_SEQ_NUM, terms.next_expected.map(|_| next_inbound))
                 .optional(tag::DEFAULT_APPL_VER_ID, default_appl_ver_id);
         });

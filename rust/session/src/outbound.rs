@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, Precision, Stamp, Version, Violation, Writer, envelope, msg_type, tag};
+use xchg_fix::{
+    Field, Fields, Message, Precision, Stamp, Version, Violation, Writer, envelope, msg_type, tag,
+};
 use xchg_units::{Text, Timestamp};
 
 use crate::reject::{Reject, sequence_of};
@@ -88,14 +90,31 @@ impl Sessions {
     /// Numbers a message and sends it. If the client is away, it waits in the archive for a ResendRequest.
     /// `body` is whole fields, and further header fields may lead it.
     pub fn send(&mut self, step: &mut Step, id: SessionId, msg_type: &[u8], body: &[u8]) {
-        self.transmit(step, id, msg_type, |writer| {
-            writer.raw(body);
-        });
         if matches!(msg_type, msg_type::REJECT | msg_type::BUSINESS_MESSAGE_REJECT)
             && let Ok(fields) = Message::parse_fields(body)
         {
+            self.transmit_reject(step, id, msg_type, &fields);
             self.notice(step, id, format_args!("was sent a reject of {}", describe_reject(&fields)));
+        } else {
+            self.transmit(step, id, msg_type, |writer| {
+                writer.raw(body);
+            });
         }
+    }
+
+    /// A reject quotes a faulty message, and leaves out a quotation that would make it faulty too.
+    fn transmit_reject(&mut self, step: &mut Step, id: SessionId, msg_type: &[u8], body: &Message) {
+        let dictionary = self[id].dictionary(step.services);
+        let is_faulty = |field: &Field| {
+            let is_optional_quotation = field.tag == tag::BUSINESS_REJECT_REF_ID
+                || (field.tag, msg_type) == (tag::REF_MSG_TYPE, msg_type::REJECT);
+            let bytes_max = dictionary.field(field.tag).and_then(|definition| definition.bytes_max);
+            is_optional_quotation && bytes_max.is_some_and(|bytes_max| field.value.len() > bytes_max)
+        };
+        let sound: Vec<_> = body.iter().filter(|field| !is_faulty(field)).collect();
+        self.transmit(step, id, msg_type, |writer| {
+            sound.iter().for_each(|field| _ = writer.raw(field.bytes))
+        });
     }
 
     pub(crate) fn transmit(
@@ -168,8 +187,10 @@ impl Sessions {
             code: violation.reason.code_in(session.version()).filter(is_declared),
             text: shortened(&violation.text, session.rules(step.services).reject_text_bytes_max),
         };
-        let header = self.answer_header(step, id, message);
-        self.transmit(step, id, msg_type::REJECT, |writer| reject.write(message, writer.raw(&header)));
+        let mut body = self.answer_header(step, id, message);
+        reject.write(message, &mut Writer::new(&mut body));
+        let fields = Message::parse_fields(&body).expect("a Writer writes whole fields");
+        self.transmit_reject(step, id, msg_type::REJECT, &fields);
         let (number, kind) = (sequence_of(message).unwrap_or(0), Text::new(message.msg_type()));
         self.notice(step, id, format_args!("was sent a reject of message {number} (35={kind}): {violation}"));
     }

@@ -6,7 +6,8 @@ use std::process::ExitCode;
 
 use xchg_simulator::{Finding, Tally, audit, remove_journal, shrink, simulate, venue_of};
 
-const USAGE: &str = "usage: xchg-simulator [--seed 0] [--runs 100] [--events 2000] [--failures 1] [--folder failures]
+const USAGE: &str =
+    "usage: xchg-simulator [--seed 0] [--runs 100] [--events 2000] [--failures 1] [--folder failures]
        xchg-simulator --audit JOURNAL";
 const RUNS_BETWEEN_REPORTS: u64 = 500;
 
@@ -33,7 +34,8 @@ fn main() -> ExitCode {
 }
 
 fn plan(mut words: impl Iterator<Item = String>) -> Option<Plan> {
-    let mut plan = Plan { seed: 0, runs: 100, events: 2000, failures: 1, folder: "failures".into(), audit: None };
+    let mut plan =
+        Plan { seed: 0, runs: 100, events: 2000, failures: 1, folder: "failures".into(), audit: None };
     while let Some(flag) = words.next() {
         let value = words.next()?;
         match flag.as_str() {

@@ -103,7 +103,8 @@ fn numbers(exchange: &Exchange, connection: ConnectionId, bytes: &[u8]) -> Optio
     if message.flag(tag::RESET_SEQ_NUM_FLAG) {
         return None;
     }
-    let session = sessions.session_of(connection).or_else(|| sessions.find(message.get(tag::SENDER_COMP_ID)?));
+    let session =
+        sessions.session_of(connection).or_else(|| sessions.find(message.get(tag::SENDER_COMP_ID)?));
     let sent: u64 = message.required(tag::MSG_SEQ_NUM).ok()?;
     Some((sent.into(), session.map_or(1, |session| sessions[session].next_inbound()).into()))
 }

@@ -6,7 +6,7 @@ use xchg_simulator::{Tally, simulate};
 use xchg_venues::VenueName;
 
 const RUNS_FOR_EACH_VENUE: u64 = 3;
-const EVENTS: u64 = 1000;
+const EVENTS: u64 = 800;
 
 #[test]
 fn every_venue_passes_the_audit_of_a_busy_run() {

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use xchg_market::{
-    Allocation, BookView, InstrumentId, Market, OrderState, Phase, Side, Status, Trade, TradeKind,
+    Allocation, BookView, InstrumentId, Market, OrderKind, OrderState, Peg, Phase, Side, Status, Trade,
+    TradeKind, Visibility,
 };
 
 use super::ledger::Changes;
@@ -56,8 +57,8 @@ impl Books {
             let Some(price) = rival.working_price else { continue };
             let has_better_price = if side == Side::Buy { price > trade.price } else { price < trade.price };
             let came_first = price == trade.price
-                && rival.displayed.is_positive()
-                && maker_was.is_none_or(|maker| rival.rank < maker.rank || maker.displayed.is_zero());
+                && !is_hidden(rival)
+                && maker_was.is_none_or(|maker| rival.rank < maker.rank || is_hidden(maker));
             let stayed = || {
                 market.order(rival.id).is_some_and(|now| {
                     (now.status, now.rank, now.working_price) == (Status::Working, rival.rank, Some(price))
@@ -80,10 +81,17 @@ fn view(market: &Market, id: InstrumentId) -> Option<BookView> {
     market.view(&market.instrument(id).symbol)
 }
 
+fn is_hidden(order: &OrderState) -> bool {
+    order.terms.instructions().visibility == Visibility::Hidden
+        || order.terms.kind == OrderKind::Pegged(Peg::Mid)
+}
+
 /// Whether it must take any trade at its price, whatever the size.
 fn is_firm(order: &OrderState) -> bool {
     let it = order.terms.instructions();
-    !it.all_or_none && it.match_increment.is_none() && (it.min_quantity.is_none() || order.filled.is_positive())
+    !it.all_or_none
+        && it.match_increment.is_none()
+        && (it.min_quantity.is_none() || order.filled.is_positive())
 }
 
 /// An order that asks for more, or for another price, goes to the back.

@@ -35,7 +35,8 @@ type Quantities = BTreeMap<OrderId, Decimal>;
 
 impl Ledger {
     pub fn new(market: &Market) -> Self {
-        let open = market.select(&Selection::default()).into_iter().filter_map(|id| Some((id, market.order(id)?)));
+        let open =
+            market.select(&Selection::default()).into_iter().filter_map(|id| Some((id, market.order(id)?)));
         Self { open: open.collect(), next_order: market.next_order_id(), tape: market.trades().to_vec() }
     }
 
@@ -109,7 +110,11 @@ impl Ledger {
 
 fn check_quantities(order: &OrderState) -> Result<(), Finding> {
     let (OrderState { id, filled, leaves, status, .. }, quantity) = (order, order.terms.quantity);
-    ensure!((Decimal::ZERO..=quantity).contains(filled), Overfill, "order {id} has filled {filled} of {quantity}");
+    ensure!(
+        (Decimal::ZERO..=quantity).contains(filled),
+        Overfill,
+        "order {id} has filled {filled} of {quantity}"
+    );
     let left = if status.is_open() { quantity - *filled } else { Decimal::ZERO };
     ensure!(
         *leaves == left && leaves.is_positive() == status.is_open(),

@@ -62,8 +62,12 @@ impl Views {
         if order_id.as_bytes() == b"NONE" || report.required(tag::ORD_STATUS) == Ok(NotNews::Rejected) {
             return Ok(());
         }
-        let corrects = matches!(report.required(tag::EXEC_TYPE), Ok(NotNews::TradeCorrect | NotNews::TradeCancel))
-            || matches!(report.required(tag::EXEC_TRANS_TYPE), Ok(TransType::Cancel | TransType::Correct));
+        let corrects =
+            matches!(report.required(tag::EXEC_TYPE), Ok(NotNews::TradeCorrect | NotNews::TradeCancel))
+                || matches!(
+                    report.required(tag::EXEC_TRANS_TYPE),
+                    Ok(TransType::Cancel | TransType::Correct)
+                );
         let key = (session, order_id.clone());
         let before = self.orders.get(&key);
         let now = Believed {
@@ -79,7 +83,11 @@ impl Views {
             ensure!(self.fills.insert((session, fill)), View, "a fill is reported twice: {report:?}");
         }
         if let Some(before) = before {
-            ensure!(now.is_closed || !before.is_closed, Revival, "a closed order is reported open: {report:?}");
+            ensure!(
+                now.is_closed || !before.is_closed,
+                Revival,
+                "a closed order is reported open: {report:?}"
+            );
             ensure!(
                 now.is_corrected || now.cum_qty == before.cum_qty + last_qty,
                 View,
@@ -92,7 +100,8 @@ impl Views {
     }
 
     fn compare(&self, moment: &Moment, order: &OrderState) -> Result<(), Finding> {
-        let Some(identity) = moment.exchange.venue().identify_order(moment.exchange.market(), order.id) else {
+        let Some(identity) = moment.exchange.venue().identify_order(moment.exchange.market(), order.id)
+        else {
             return Ok(());
         };
         let believed = self.orders.get(&(identity.session, Text::from(&*identity.order_id)));

@@ -76,13 +76,15 @@ impl Wire {
 
     fn check_answered(&self, moment: &Moment, sent: &[Sent]) -> Result<(), Finding> {
         let Event::Inbound { connection, bytes, .. } = *moment.event else { return Ok(()) };
-        let (Some(session), Ok(request)) = (moment.exchange.sessions().session_of(connection), Message::parse(bytes))
+        let (Some(session), Ok(request)) =
+            (moment.exchange.sessions().session_of(connection), Message::parse(bytes))
         else {
             return Ok(());
         };
         let expected = self.sessions.get(&session).map(|history| history.expected_inbound);
         let was_taken = expected.is_some_and(|it| it < moment.exchange.sessions()[session].next_inbound());
-        let is_owed = was_taken && ALWAYS_ANSWERED.contains(&request.msg_type()) && !request.has(tag::POSS_RESEND);
+        let is_owed =
+            was_taken && ALWAYS_ANSWERED.contains(&request.msg_type()) && !request.has(tag::POSS_RESEND);
         ensure!(
             !is_owed || self.is_scripted || sent.iter().any(|answer| answer.session == session),
             Unanswered,
@@ -139,7 +141,13 @@ impl Wire {
         Ok(())
     }
 
-    fn check_resend(&self, moment: &Moment, id: SessionId, number: u64, resend: &Message) -> Result<(), Finding> {
+    fn check_resend(
+        &self,
+        moment: &Moment,
+        id: SessionId,
+        number: u64,
+        resend: &Message,
+    ) -> Result<(), Finding> {
         let (dictionary, kept) = (moment.dictionary(id), &self.sessions[&id].kept);
         let violation = dictionary.validate_sent(resend);
         violation.map_err(|why| Finding::new(Check::Dictionary, format!("{why} in {resend:?}")))?;
@@ -147,14 +155,20 @@ impl Wire {
             let end = resend.required(tag::NEW_SEQ_NO).unwrap_or(0);
             let port = moment.exchange.sessions()[id].port();
             let mut services = moment.services.iter();
-            let forgets = services.any(|it| it.port == port && it.rules.overnight == Overnight::ForgetMessages);
+            let forgets =
+                services.any(|it| it.port == port && it.rules.overnight == Overnight::ForgetMessages);
             ensure!(number < end, Resend, "a gap fill goes backwards: {resend:?}");
-            ensure!(forgets || kept.range(number..end).next().is_none(), Resend, "messages are lost in {resend:?}");
+            ensure!(
+                forgets || kept.range(number..end).next().is_none(),
+                Resend,
+                "messages are lost in {resend:?}"
+            );
             return Ok(());
         }
         let first = kept.get(&number).and_then(|bytes| dictionary.parse(bytes).ok());
         let is_true = first.as_ref().is_some_and(|first| {
-            let [one, other] = [first, resend].map(|it| it.iter().filter(|field| !RESENDING.contains(&field.tag)));
+            let [one, other] =
+                [first, resend].map(|it| it.iter().filter(|field| !RESENDING.contains(&field.tag)));
             one.eq(other) && first.get(tag::SENDING_TIME) == resend.get(tag::ORIG_SENDING_TIME)
         });
         ensure!(is_true, Resend, "a resend differs: {first:?} comes again as {resend:?}");

@@ -25,6 +25,8 @@ pub(super) struct Client {
     trades: bool,
     line: Option<Line>,
     next_number: u64,
+    /// How many Logons in a row have gone unanswered.
+    attempts: usize,
     /// The latest messages of each type, for requests to refer to, each under the OrderID that it has.
     heard: Map<Text, VecDeque<(Text, Vec<u8>)>>,
     last_request: Option<(&'static [u8], Draft)>,
@@ -66,15 +68,25 @@ fn field(tag: u32, value: impl ToFix) -> (u32, Vec<u8>) {
 
 impl Client {
     pub fn new(name: &'static str, service: &'static Service, version: Version, trades: bool) -> Self {
-        Self { name, service, version, trades, line: None, next_number: 1, heard: Map::default(), last_request: None }
+        Self {
+            name,
+            service,
+            version,
+            trades,
+            line: None,
+            next_number: 1,
+            attempts: 0,
+            heard: Map::default(),
+            last_request: None,
+        }
     }
 
     pub fn eagerness(&self) -> usize {
         match &self.line {
             Some(line) if line.is_full || !line.duties.is_empty() => 40,
-            _ if self.trades => 20,
+            Some(_) if self.trades => 20,
             Some(_) => 1,
-            None => 6,
+            None => (20 >> self.attempts.min(4)).max(1),
         }
     }
 
@@ -86,7 +98,12 @@ impl Client {
         self.line = None;
     }
 
-    pub fn act(&mut self, engine: &mut Engine, composer: &mut Composer, values: &mut Values) -> Result<(), Finding> {
+    pub fn act(
+        &mut self,
+        engine: &mut Engine,
+        composer: &mut Composer,
+        values: &mut Values,
+    ) -> Result<(), Finding> {
         values.firm = self.name;
         let Some(line) = &mut self.line else { return self.log_on(engine, values) };
         let connection = line.connection;
@@ -116,7 +133,7 @@ impl Client {
         let session = sessions.find_on(self.service.port, self.name.as_bytes());
         let expected = session.map_or(1, |id| sessions[id].next_inbound());
         self.next_number = expected.saturating_add_signed(dice.pick(&[-1, 2, 0, 0, 0, 0, 0, 0, 0, 0]));
-        let interval_s: u32 = dice.pick(&[30, 30, 60, 60, 60, 0, 2, u32::MAX]);
+        let interval_s: u32 = dice.pick(&[30, 60, 60, 60, 60, 0, 0, 2, u32::MAX]);
         let mut fields = vec![field(tag::ENCRYPT_METHOD, "0"), field(tag::HEART_BT_INT, interval_s)];
         if dice.one_in(6) || expected > u64::from(u32::MAX) {
             self.next_number = 1;
@@ -131,6 +148,7 @@ impl Client {
         if self.version.is_fixt() {
             fields.push(field(tag::DEFAULT_APPL_VER_ID, self.version.appl_ver_id()));
         }
+        self.attempts += 1;
         let connection = engine.connect(self.service.port, values.now)?;
         let framer = Framer::new(MESSAGE_BYTES_MAX);
         self.line = Some(Line { connection, framer, is_full: false, duties: VecDeque::new() });
@@ -186,7 +204,10 @@ impl Client {
             }
             _ => {
                 let (from, to) = (number(values), number(values) * u64::from(values.dice.one_in(3)));
-                Utterance::new(msg_type::RESEND_REQUEST, [field(tag::BEGIN_SEQ_NO, from), field(tag::END_SEQ_NO, to)])
+                Utterance::new(
+                    msg_type::RESEND_REQUEST,
+                    [field(tag::BEGIN_SEQ_NO, from), field(tag::END_SEQ_NO, to)],
+                )
             }
         }
     }
@@ -198,7 +219,8 @@ impl Client {
             dice.choose(self.heard.get(about.as_bytes())?.iter()).map(|(_, bytes)| bytes.as_slice())
         });
         self.last_request = Some((msg_type.as_bytes(), body.clone()));
-        let routes = values.dice.one_in(40).then(|| field(tag::ON_BEHALF_OF_COMP_ID, &*values.named("any_firm")));
+        let routes =
+            values.dice.one_in(40).then(|| field(tag::ON_BEHALF_OF_COMP_ID, &*values.named("any_firm")));
         Utterance::new(msg_type.as_bytes(), routes.into_iter().chain(body))
     }
 
@@ -249,6 +271,9 @@ impl Client {
                 msg_type::LOGOUT => Some(Duty::AnswerLogout),
                 _ => None,
             });
+            if message.msg_type() == msg_type::LOGON {
+                self.attempts = 0;
+            }
             if !message.flag(tag::POSS_DUP_FLAG) {
                 self.remember(&message, dice);
             }

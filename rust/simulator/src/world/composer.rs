@@ -45,7 +45,12 @@ impl Composer {
         let is_taken = |msg_type: &&str| dictionary.accepts(msg_type.as_bytes());
         let weighted = self.recipes.iter().flat_map(|recipe| {
             let weight = if let Role::Base(weight) = recipe.role { weight } else { 0 };
-            recipe.msg_types.iter().copied().filter(move |it| weight > 0 && is_taken(it)).map(move |it| (weight, it))
+            recipe
+                .msg_types
+                .iter()
+                .copied()
+                .filter(move |it| weight > 0 && is_taken(it))
+                .map(move |it| (weight, it))
         });
         let chosen = match dice.below(100) {
             0 => dice.choose(known),
@@ -77,7 +82,9 @@ impl Composer {
         let members = self.layout(dictionary, msg_type);
         let mut writing = Writing {
             dictionary,
-            wishes: wishes.filter_map(|(name, wish)| Some((dictionary.field_named(name)?.tag, wish))).collect(),
+            wishes: wishes
+                .filter_map(|(name, wish)| Some((dictionary.field_named(name)?.tag, wish)))
+                .collect(),
             subject: subject.and_then(|bytes| dictionary.parse(bytes).ok()),
             stray_odds: dice.one_in(8).then(|| dice.pick(&[members.len() / 2 + 2, members.len() + 2, 8])),
             values,
@@ -100,11 +107,14 @@ impl Writing<'_> {
             let Some(tag) = member.tag() else { continue };
             let (wish, starts_entry) = (self.wishes.get(&tag).copied(), depth > 0 && index == 0);
             let is_needed = member.required || starts_entry;
-            let is_stray = depth < STRAY_DEPTH_MAX && self.stray_odds.is_some_and(|odds| self.values.dice.one_in(odds));
+            let is_stray =
+                depth < STRAY_DEPTH_MAX && self.stray_odds.is_some_and(|odds| self.values.dice.one_in(odds));
             let is_wanted = is_needed || wish.map_or(is_stray, |wish| !matches!(wish, Wish::Absent));
             // A data field writes its own length.
             let is_length = || self.dictionary.data_after(tag).is_some();
-            let Some(field) = self.dictionary.field(tag).filter(|_| is_wanted && !is_length()) else { continue };
+            let Some(field) = self.dictionary.field(tag).filter(|_| is_wanted && !is_length()) else {
+                continue;
+            };
             let value = match wish {
                 Some(Wish::Values(by_entry)) => self.wished(field, &by_entry[entry % by_entry.len()]),
                 _ => Some(self.unwished(field)),
@@ -143,6 +153,8 @@ impl Writing<'_> {
 
     fn unwished(&mut self, field: &FieldDefinition) -> Vec<u8> {
         let repeated = self.subject.as_ref().and_then(|subject| subject.get(field.tag));
-        repeated.filter(|_| self.values.dice.one_in(2)).map_or_else(|| self.values.likely(field).into(), Vec::from)
+        repeated
+            .filter(|_| self.values.dice.one_in(2))
+            .map_or_else(|| self.values.likely(field).into(), Vec::from)
     }
 }

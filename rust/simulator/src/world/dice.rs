@@ -28,7 +28,8 @@ impl Dice {
     /// One of the choices, each as often as its weight says.
     pub fn weighted<T>(&mut self, mut choices: impl Iterator<Item = (usize, T)> + Clone) -> Option<T> {
         let mut point = self.below(choices.clone().map(|(weight, _)| weight).sum());
-        let is_reached = |&(weight, _): &(usize, T)| point.checked_sub(weight).map(|rest| point = rest).is_none();
+        let is_reached =
+            |&(weight, _): &(usize, T)| point.checked_sub(weight).map(|rest| point = rest).is_none();
         choices.find(is_reached).map(|(_, choice)| choice)
     }
 }

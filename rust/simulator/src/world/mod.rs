@@ -33,8 +33,14 @@ enum Act {
     Crash,
 }
 
-const ACTS: [(usize, Act); 6] =
-    [(930, Act::Client), (50, Act::Command), (3, Act::Look), (10, Act::Jump), (4, Act::Snapshot), (3, Act::Crash)];
+const ACTS: [(usize, Act); 6] = [
+    (930, Act::Client),
+    (50, Act::Command),
+    (3, Act::Look),
+    (10, Act::Jump),
+    (4, Act::Snapshot),
+    (3, Act::Crash),
+];
 
 struct World<'a> {
     path: &'a Path,
@@ -111,7 +117,9 @@ impl World<'_> {
     /// Queries are no events, but they can panic.
     fn look(&mut self) {
         let symbol = self.values.symbol().to_owned();
-        for query in [Query::Status {}, Query::Faults {}, Query::Trades { symbol: None }, Query::Book { symbol }] {
+        for query in
+            [Query::Status {}, Query::Faults {}, Query::Trades { symbol: None }, Query::Book { symbol }]
+        {
             self.engine.exchange().answer(&query).ok();
         }
     }
@@ -144,7 +152,8 @@ impl World<'_> {
         let (events, safe_bytes) = (self.engine.events(), self.engine.journal_bytes());
         self.let_a_client_act()?;
         self.engine.close()?;
-        let written_bytes = self.values.dice.below((self.engine.journal_bytes() - safe_bytes) as usize * 2 + 1);
+        let written_bytes =
+            self.values.dice.below((self.engine.journal_bytes() - safe_bytes) as usize * 2 + 1);
         let length = self.engine.journal_bytes().min(safe_bytes + written_bytes as u64);
         let torn = OpenOptions::new().write(true).open(self.path).and_then(|file| file.set_len(length));
         torn.map_err(|error| Finding::new(Check::Journal, error.to_string()))?;

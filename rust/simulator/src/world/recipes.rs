@@ -39,7 +39,9 @@ impl Recipe {
         let msg_types = words.next().unwrap_or_default().split(',').collect();
         let role = match words.next() {
             Some("or") => Role::Variation,
-            weight => Role::Base(weight.and_then(|it| it.parse().ok()).expect("a recipe has a weight or `or`")),
+            weight => {
+                Role::Base(weight.and_then(|it| it.parse().ok()).expect("a recipe has a weight or `or`"))
+            }
         };
         let mut recipe = Self { msg_types, role, about: Vec::new(), wishes: Vec::new() };
         for word in words {

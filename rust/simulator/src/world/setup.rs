@@ -31,7 +31,8 @@ pub(super) fn draw(dice: &mut Dice, venue: VenueName, seed: u64) -> Setup {
     }
     if dice.one_in(4) {
         let preset = dice.pick(&["calm", "volatile", "thin", "one-way"]);
-        config["traders"] = json!({"preset": preset, "price": "10", "interval": "4s", "makers": 1, "levels": 2});
+        config["traders"] =
+            json!({"preset": preset, "price": "10", "interval": "4s", "makers": 1, "levels": 2});
     }
     config["limits"] = limits(dice);
     config["venues"] = venue_settings(dice, venue);
@@ -44,7 +45,11 @@ fn clients(dice: &mut Dice, venue: VenueName) -> Vec<Client> {
     let services = venue.profile().services;
     let on = |port| services.iter().find(|service| service.port == port).unwrap_or(&services[0]);
     let traders = TRADING_FIRMS.map(|name| (name, on(Port::Main), true));
-    let readers = [(DROP_COPY, on(Port::Main), false), (FEEDS[0], on(Port::Feed), false), (FEEDS[1], on(Port::Feed), false)];
+    let readers = [
+        (DROP_COPY, on(Port::Main), false),
+        (FEEDS[0], on(Port::Feed), false),
+        (FEEDS[1], on(Port::Feed), false),
+    ];
     let new = |(name, service, trades): (_, &'static xchg_session::Service, _)| {
         Client::new(name, service, dice.pick(service.rules.versions), trades)
     };
@@ -58,7 +63,12 @@ fn session(dice: &mut Dice, client: &Client) -> Value {
         json!({"messages_per_second_max": 6}),
         json!({"start_time": "09:00", "end_time": "10:02"}),
     ];
-    with_some(dice, json!({"comp_id": client.name, "port": client.service.port, "version": client.version}), 6, settings)
+    with_some(
+        dice,
+        json!({"comp_id": client.name, "port": client.service.port, "version": client.version}),
+        6,
+        settings,
+    )
 }
 
 fn instrument(dice: &mut Dice, symbol: &str) -> Value {
@@ -102,7 +112,8 @@ fn limits(dice: &mut Dice) -> Value {
         json!({"resend_batch_max": 3}),
         json!({"queued_messages_max": 2}),
         json!({"queued_bytes_max": 2000}),
-        json!({"connections_max": 5}),
+        json!({"connections_max": 6}),
+        json!({"group_entries_max": 4}),
     ];
     json!({"sessions": with_some(dice, json!({}), 4, sessions)})
 }
@@ -112,7 +123,8 @@ fn venue_settings(dice: &mut Dice, venue: VenueName) -> Value {
         json!({"on_disconnect": dice.pick(&["cancel", "suspend"])}),
         json!({"self_trade": dice.pick(&["cancel_incoming", "cancel_resting", "cancel_both", "decrement"])}),
     ];
-    let copy = json!({"comp_id": DROP_COPY, "reports": dice.pick(&["orders", "orders", "fills", "trade_capture"])});
+    let copy =
+        json!({"comp_id": DROP_COPY, "reports": dice.pick(&["orders", "orders", "fills", "trade_capture"])});
     let mut settings = json!({"order_entry": [with_some(dice, json!({}), 3, entry)], "drop_copy": [copy]});
     match venue.as_str() {
         "xstream" | "xstream-2.0" => settings["xstream"] = xstream(dice),

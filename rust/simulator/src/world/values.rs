@@ -65,7 +65,9 @@ impl Values {
     /// What `$name` stands for in a recipe or a command.
     pub fn named(&mut self, name: &str) -> String {
         match name {
-            "price" | "quantity" if self.is_extreme() => self.dice.pick(&EXTREME_NUMBERS[..EXTREME_DECIMALS]).into(),
+            "price" | "quantity" if self.is_extreme() => {
+                self.dice.pick(&EXTREME_NUMBERS[..EXTREME_DECIMALS]).into()
+            }
             "price" => Decimal::new(995 + self.dice.below(11) as i64, 2).to_string(),
             "quantity" => self.dice.pick(&["10", "20", "20", "30", "50", "100", "100", "200"]).into(),
             "symbol" => self.symbol().into(),
@@ -120,9 +122,12 @@ impl Values {
         use DataType as Type;
         match field.data_type {
             Type::UtcTimestamp => self.dice.pick(&EXTREME_TIMES).into(),
-            Type::UtcDateOnly | Type::LocalMktDate => self.dice.pick(&EXTREME_TIMES)[.."YYYYMMDD".len()].into(),
+            Type::UtcDateOnly | Type::LocalMktDate => {
+                self.dice.pick(&EXTREME_TIMES)[.."YYYYMMDD".len()].into()
+            }
             Type::String | Type::Char | Type::Data | Type::MultipleCharValue | Type::MultipleStringValue => {
-                let piece: &[u8] = self.dice.pick(&[b"x", "é".as_bytes(), b"\xff", b" ", b"=", b"\0", b"9", b"NONE"]);
+                let piece: &[u8] =
+                    self.dice.pick(&[b"x", "é".as_bytes(), b"\xff", b" ", b"=", b"\0", b"9", b"NONE"]);
                 piece.repeat(self.dice.pick(&[0, 1, 1, 7, 20, 150, 3000]))
             }
             _ => self.dice.pick(&EXTREME_NUMBERS).into(),
