@@ -7,6 +7,7 @@ from xchg import _core
 from xchg.dictionaries.export import dictionary_files, write_files
 
 ORDER = "21=1|55=ACME|40=2|44=10|60=<TIME>"
+LEGS = "555=2|600=NEAR|624=1|600=FAR|624=2"
 ENTRY_TYPES = "267=3|269=0|269=1|269=2"
 ENTRIES = "299=good|55=QUOTED|132=8|299=bad|55=OTHER|132=-1"
 
@@ -40,6 +41,11 @@ TOUR = [
     ("35=x|320=list|559=4", "y"),
     ("35=e|324=state|55=ACME|263=1", "f"),
     ("35=g|335=phase|263=1", "h"),
+    (f"35=AB|11=spread|54=1|38=5|{LEGS}|21=1|55=S|40=2|44=-1|60=<TIME>", "8"),
+    (f"35=AB|11=sells|54=2|38=2|{LEGS}|21=1|55=S|40=1|60=<TIME>", "8 AE"),
+    ("35=E|66=one|394=3|68=1|73=1|11=listed|67=1|21=1|55=ACME|54=1|38=1|40=2|44=9", "N 8"),
+    ("35=M|66=one", "N"),
+    ("35=K|66=one|60=<TIME>", "8 N"),
     ("35=L|66=list|60=<TIME>", "j"),
     ("35=D|11=bad|54=1|38=x|21=1|55=ACME|40=1|60=<TIME>", "3"),
     (f"35=D|11=expires|54=1|38=1|{ORDER}", "8"),

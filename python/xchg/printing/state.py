@@ -96,7 +96,7 @@ def _orders(orders: list[Data]) -> Iterator[str]:
     rows = [
         [
             order["side"],
-            "quote" if order["is_quote"] else words(order["kind"]),
+            "implied" if order["is_implied"] else "quote" if order["is_quote"] else words(order["kind"]),
             words(order["status"]),
             order["session"] or "(house)",
             *(order[key] for key in ("cl_ord_id", "order_id", "price", "leaves", "displayed", "filled")),

@@ -48,8 +48,9 @@ def moment_lines(moment: Data, glossary: Glossary) -> Iterator[str]:
     for said in moment["messages"]:
         yield f"  {'>' if said['inbound'] else '<'} {_summary(said, glossary)}"
     for fill in moment["fills"]:
+        leg = f" {fill['leg']}" if fill["leg"] else ""
         yield printable(
-            f"    traded {fill['quantity']} at {fill['price']} with {_owner(fill['counterparty'])}"
+            f"    traded {fill['quantity']}{leg} at {fill['price']} with {_owner(fill['counterparty'])}"
         )
     if moment["order"]:
         yield f"    {_standing(moment['order'], moment['queue'])}"

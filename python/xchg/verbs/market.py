@@ -1,5 +1,6 @@
 """Verbs that run the market: its phases, its instruments, the house's orders and the day's trades."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -23,6 +24,13 @@ def _pair(first: str, sign: str, second: str) -> Callable[[str], dict[str, str]]
     return read
 
 
+def _leg(word: str) -> dict[str, Any]:
+    found = re.fullmatch(r"(?:(buy)|sell):(?:(\d{1,9})\*)?(.+)", word, re.IGNORECASE)
+    if found is None:
+        raise ValueError("is not of the form buy:SYMBOL or sell:SYMBOL, or with a ratio as in sell:2*SYMBOL")
+    return {"symbol": found[3], "side": "buy" if found[1] else "sell", "ratio": int(found[2] or 1)}
+
+
 def _time_in_force(word: str) -> str:
     return _TIMES_IN_FORCE.get(word.lower(), choice(word))
 
@@ -30,7 +38,7 @@ def _time_in_force(word: str) -> str:
 def _instrument(fields: dict[str, Any]) -> Command:
     for single, plural in (("identifier", "identifiers"), ("attribute", "attributes")):
         fields[plural] = {entry["name"]: entry["value"] for entry in fields.pop(single, [])}
-    for single, plural in (("bid", "bids"), ("ask", "asks"), ("tick_from", "tick_table")):
+    for single, plural in (("bid", "bids"), ("ask", "asks"), ("leg", "legs"), ("tick_from", "tick_table")):
         fields[plural] = fields.pop(single, [])
     return {"market": {"instrument": fields}}
 
@@ -58,6 +66,7 @@ VERBS = [
             _list("attribute", _pair("name", ":", "value")),
             _list("bid", _pair("quantity", "@", "price")),
             _list("ask", _pair("quantity", "@", "price")),
+            _list("leg", _leg),
         ],
     ),
     Verb("delist", "Cancel an instrument's orders and take no more.", "market.delist", [argument("symbol")]),

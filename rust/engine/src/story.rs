@@ -37,6 +37,8 @@ pub struct Moment {
 #[derive(Debug, Serialize)]
 pub struct Fill {
     pub trade: TradeId,
+    /// The leg, for a multileg order's trade in one.
+    pub leg: Option<Text>,
     pub price: Decimal,
     pub quantity: Decimal,
     pub counterparty: Option<NamedOrder>,
@@ -194,7 +196,16 @@ fn describe(
             Side::BOTH.into_iter().find(|&side| order.is_some() && trade.party(side).order == order)
         {
             let counterparty = trade.party(side.opposite()).order.and_then(named);
-            fills.push(Fill { trade: trade.id, price: trade.price, quantity: trade.quantity, counterparty });
+            let book = order.and_then(|order| market.order(order)).map(|order| order.instrument);
+            let leg =
+                (book != Some(trade.instrument)).then(|| market.instrument(trade.instrument).symbol.clone());
+            fills.push(Fill {
+                trade: trade.id,
+                leg,
+                price: trade.price,
+                quantity: trade.quantity,
+                counterparty,
+            });
         }
         *last_trade = trade.id;
     }

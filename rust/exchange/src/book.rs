@@ -52,6 +52,8 @@ pub struct NamedOrder {
     pub order_id: String,
     /// One side of a quote, whose QuoteID or QuoteEntryID stands in `cl_ord_id`.
     pub is_quote: bool,
+    /// It stands in a leg's book for a multileg order, whose names it has.
+    pub is_implied: bool,
     pub side: Side,
     pub kind: OrderKind,
     pub time_in_force: TimeInForce,
@@ -81,12 +83,15 @@ impl Exchange {
     }
 
     pub fn named(&self, order: &OrderState) -> NamedOrder {
-        let identity = self.venue.identify_order(&self.market, order.id);
+        let source = self.market.source_of(order.id).and_then(|source| self.market.order(source));
+        let named = source.as_ref().unwrap_or(order);
+        let identity = self.venue.identify_order(&self.market, named.id);
         NamedOrder {
-            session: self.comp_id_of(order.owner),
+            session: self.comp_id_of(named.owner),
+            is_implied: source.is_some(),
             order_id: identity
                 .as_ref()
-                .map_or_else(|| order.id.to_string(), |identity| identity.order_id.clone()),
+                .map_or_else(|| named.id.to_string(), |identity| identity.order_id.clone()),
             cl_ord_id: identity.map(|identity| identity.cl_ord_id),
             is_quote: is_quote(order),
             side: order.side,

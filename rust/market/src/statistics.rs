@@ -27,6 +27,17 @@ impl Statistics {
         self.volume.is_positive().then(|| self.turnover.average(self.volume))
     }
 
+    /// The figures as they would be without these trades, which must not have been made on the book.
+    pub fn without<'a>(&self, trades: impl Iterator<Item = &'a Trade>) -> Self {
+        let mut figures = self.clone();
+        for trade in trades.filter(|trade| !trade.busted) {
+            figures.volume -= trade.quantity;
+            figures.trades = figures.trades.saturating_sub(1);
+            figures.turnover -= Notional::of(trade.price, trade.quantity);
+        }
+        figures
+    }
+
     pub(crate) fn count(&mut self, trade: &Trade) {
         let price = trade.price;
         self.volume += trade.quantity;

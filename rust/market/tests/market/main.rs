@@ -6,4 +6,5 @@ mod floor;
 mod orders;
 mod properties;
 mod quotes;
+mod strategies;
 mod trades;

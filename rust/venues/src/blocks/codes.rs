@@ -13,6 +13,8 @@ values! {
         SellPlus = b"4",
         SellShort = b"5",
         SellShortExempt = b"6",
+        AsDefined = b"B",
+        Opposite = b"C",
     }
 
     pub enum OrdType {
@@ -149,9 +151,16 @@ pub const NO_SYMBOL: &[u8] = b"[N/A]";
 impl OrderSide {
     pub fn in_market(self) -> Side {
         match self {
-            Self::Buy | Self::BuyMinus => Side::Buy,
-            Self::Sell | Self::SellPlus | Self::SellShort | Self::SellShortExempt => Side::Sell,
+            Self::Buy | Self::BuyMinus | Self::AsDefined => Side::Buy,
+            Self::Sell | Self::SellPlus | Self::SellShort | Self::SellShortExempt | Self::Opposite => {
+                Side::Sell
+            }
         }
+    }
+
+    /// Whether it speaks of legs, and so is no side for a single order.
+    pub fn is_multileg(self) -> bool {
+        matches!(self, Self::AsDefined | Self::Opposite)
     }
 }
 

@@ -110,8 +110,19 @@ pub fn read(
 }
 
 pub fn side(order: &Message) -> Result<OrderSide, Refusal> {
-    supported(order, tag::SIDE, "1 (buy), 2 (sell), 5 (sell short) or 6 (sell short exempt)")?
-        .ok_or_else(|| contradiction("Side (54) is required"))
+    side_of(order, false)
+}
+
+/// An order with legs may also be "as defined" or "opposite".
+#[inline]
+pub fn side_of(order: &Message, has_legs: bool) -> Result<OrderSide, Refusal> {
+    let side: OrderSide =
+        supported(order, tag::SIDE, "1 (buy), 2 (sell), 5 (sell short) or 6 (sell short exempt)")?
+            .ok_or_else(|| contradiction("Side (54) is required"))?;
+    if side.is_multileg() && !has_legs {
+        return Err(contradiction("Side (54) B and C are only for a multileg order"));
+    }
+    Ok(side)
 }
 
 #[inline]

@@ -21,6 +21,12 @@ impl Genium {
         wanted.map(|(id, _)| id).collect()
     }
 
+    /// The one session to which a message for a firm goes: the first that is logged on, or else the first.
+    pub(super) fn session_of_firm(&self, sessions: &Sessions, firm: &[u8]) -> Option<SessionId> {
+        let own = sessions.iter().filter(|(_, session)| self.is_session_of(session.comp_id(), firm));
+        own.min_by_key(|(_, session)| !session.is_logged_on()).map(|(id, _)| id)
+    }
+
     pub(super) fn is_back_office(&self, sessions: &Sessions, session: SessionId) -> bool {
         let comp_id = sessions[session].comp_id().as_bytes();
         let mut readers = self.participants.iter().filter_map(|firm| firm.confirmations.as_ref());

@@ -17,6 +17,9 @@ pub struct GeniumConfig {
     pub cancel_on_halt: bool,
     pub require_order_capacity: bool,
     pub trade_changes: TradeChangePolicy,
+    pub multileg_reports: MultilegReports,
+    /// How long market data waits for a reported trade that asks for deferred publication.
+    pub deferred_publication: Duration,
     /// The longest that a feed waits for the statistics of a trade.
     pub statistics_interval: Duration,
     /// The LanguageCodes in which news may be published. The default is any.
@@ -38,6 +41,8 @@ impl Default for GeniumConfig {
             cancel_on_halt: false,
             require_order_capacity: false,
             trade_changes: TradeChangePolicy::default(),
+            multileg_reports: MultilegReports::default(),
+            deferred_publication: Duration::from_secs(3600),
             statistics_interval: Duration::from_secs(60),
             news_languages: Vec::new(),
             indications_to: Vec::new(),
@@ -58,6 +63,16 @@ pub enum TradeChangePolicy {
     BothSides,
     OneSide,
     Never,
+}
+
+/// What a multileg order's execution reports are about: the rows of table 75.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum MultilegReports {
+    #[default]
+    Multileg,
+    Both,
+    Legs,
 }
 
 /// `[[genium.segment]]`: the rules of the instruments whose `segment` is this `id`.

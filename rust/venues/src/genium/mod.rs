@@ -14,6 +14,8 @@ mod config_check;
 mod dictionary;
 mod feeds;
 mod indications;
+mod lists;
+mod multileg;
 mod negotiation;
 mod news;
 mod orders;
@@ -22,6 +24,7 @@ mod parties;
 mod quotes;
 mod reference;
 mod rejection;
+mod reported;
 mod request_ids;
 mod securities;
 mod segments;
@@ -43,6 +46,7 @@ use self::rejection::{Fault, Rejection};
 use crate::blocks::drop_copy::DropCopies;
 use crate::blocks::echo::Echoes;
 use crate::blocks::entry_settings::EntrySettings;
+use crate::blocks::lists::Lists;
 use crate::blocks::quotes::{Quotes, is_quote};
 use crate::{
     Command, CommandError, Config, ConfigError, Context, OrderIdentity, Profile, ScriptedRejection, Venue,
@@ -83,6 +87,9 @@ pub struct Genium {
     auctions: auctions::Auctions,
     request_ids: request_ids::RequestIds,
     round: orders::Round,
+    leg_notes: multileg::LegNotes,
+    lists: Lists,
+    reported: reported::ReportedTrades,
     trades: trades::Trades,
     feeds: feeds::Feeds,
     states: states::States,
@@ -111,6 +118,9 @@ impl Genium {
             auctions: auctions::Auctions::default(),
             request_ids: request_ids::RequestIds::default(),
             round: orders::Round::default(),
+            leg_notes: multileg::LegNotes::default(),
+            lists: Lists::default(),
+            reported: reported::ReportedTrades::default(),
             trades: trades::Trades::new(&own.participant),
             feeds: feeds::Feeds::new(&own.feed),
             states: states::States::default(),
@@ -132,6 +142,10 @@ impl Genium {
             msg_type::ORDER_CANCEL_REPLACE_REQUEST => self.replace_order(context, session, request),
             msg_type::ORDER_CANCEL_REQUEST => self.cancel_order(context, session, request),
             msg_type::ORDER_MASS_SUSPEND_OR_RELEASE_REQUEST => self.mass_action(context, session, request),
+            msg_type::NEW_ORDER_MULTILEG => self.new_multileg(context, session, request),
+            msg_type::MULTILEG_ORDER_CANCEL_REPLACE => self.replace_multileg(context, session, request),
+            msg_type::NEW_ORDER_LIST => self.new_list(context, session, request),
+            msg_type::LIST_CANCEL_REQUEST => self.cancel_list(context, session, request),
             msg_type::QUOTE => self.quote(context, session, request),
             msg_type::MASS_QUOTE => self.mass_quote(context, session, request),
             msg_type::QUOTE_CANCEL => self.cancel_quotes(context, session, request),
@@ -140,7 +154,7 @@ impl Genium {
             msg_type::QUOTE_RESPONSE => self.respond_to_quote(context, session, request),
             msg_type::IOI => self.indicate(context, session, request),
             msg_type::ONE_SIDED_AUCTION_REQUEST => self.request_auction(context, session, request),
-            msg_type::TRADE_CAPTURE_REPORT => self.change_trade(context, session, request),
+            msg_type::TRADE_CAPTURE_REPORT => self.on_trade_report(context, session, request),
             msg_type::NEWS_PUBLICATION_REQUEST => self.request_news(context, session, request),
             msg_type::DONT_KNOW_TRADE => self.disown_execution(request),
             _ => Err(Rejection::new(Fault::UnsupportedMessage, "Unsupported Message Type")),
@@ -160,8 +174,15 @@ impl Genium {
             msg_type::QUOTE | msg_type::MASS_QUOTE | msg_type::QUOTE_CANCEL | msg_type::QUOTE_RESPONSE => {
                 self.reject_quote(context, session, request, why);
             }
-            msg_type::NEW_ORDER_SINGLE => self.reject_order(context, session, request, why),
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST | msg_type::ORDER_CANCEL_REQUEST => {
+            msg_type::NEW_ORDER_LIST | msg_type::LIST_CANCEL_REQUEST => {
+                self.answer_list(context, session, request, Some((why, None)));
+            }
+            msg_type::NEW_ORDER_SINGLE | msg_type::NEW_ORDER_MULTILEG => {
+                self.reject_order(context, session, request, why)
+            }
+            msg_type::ORDER_CANCEL_REPLACE_REQUEST
+            | msg_type::MULTILEG_ORDER_CANCEL_REPLACE
+            | msg_type::ORDER_CANCEL_REQUEST => {
                 self.reject_update(context, session, request, why);
             }
             msg_type::ORDER_MASS_SUSPEND_OR_RELEASE_REQUEST => {
@@ -243,7 +264,9 @@ impl Genium {
             return;
         }
         for report in self.round.reports() {
-            self.send_report(context, report);
+            if self.is_wanted(context.market, report) {
+                self.send_report(context, report);
+            }
         }
         if !self.round.trades.is_empty() {
             self.confirm_round(context);
@@ -254,6 +277,9 @@ impl Genium {
 
     fn end_day(&mut self, market: &Market, now: Timestamp) {
         self.orders.forget_closed(market);
+        self.leg_notes.forget_closed(market);
+        self.lists.forget_closed(market);
+        self.reported = reported::ReportedTrades::default();
         self.trades.forget();
         self.news.forget_requests();
         self.quotes = Quotes::default();
@@ -282,7 +308,10 @@ impl Venue for Genium {
             Event::Order { order, change } if is_quote(order) => self.on_quote_side(context, order, change),
             Event::Quote(event) => self.on_quote_event(event),
             Event::Order { order, change } if order.owner.as_client().is_some() => {
-                self.round.add(order, change)
+                match context.market.legs(order.instrument) {
+                    [] => self.round.add(order, change),
+                    _ => self.note_multileg(context, order, change),
+                }
             }
             Event::Trade(trade) => {
                 if self.round.is_ended_by(trade.round) {
@@ -333,11 +362,14 @@ impl Venue for Genium {
     }
 
     fn next_deadline(&self) -> Option<Timestamp> {
-        self.news.next_deadline().into_iter().chain(self.feeds.statistics_due).min()
+        let deadlines =
+            [self.news.next_deadline(), self.feeds.statistics_due, self.reported.withheld.next_deadline()];
+        deadlines.into_iter().flatten().min()
     }
 
     fn on_timer(&mut self, context: &mut Context) {
         self.publish_due_news(context);
+        self.publish_deferred(context, context.now);
         if self.feeds.statistics_due.is_some_and(|due| due <= context.now) {
             self.publish_statistics(context);
         }
@@ -375,7 +407,9 @@ impl Genium {
         match event {
             Event::TradeBusted(trade) | Event::TradeCorrected { trade, .. } => {
                 self.confirm_change(context, trade);
-                self.publish_trade_change(context, trade);
+                if !self.reported.withheld.update(trade) {
+                    self.publish_trade_change(context, trade);
+                }
             }
             Event::MarketPhase { segment, phase } => {
                 self.update_schedules(context, segment.as_deref(), *phase);
@@ -395,6 +429,7 @@ impl Genium {
             Event::DayEnded { date } => {
                 self.report_quote_changes(context);
                 self.finish_states(context);
+                self.end_reporting_day(context);
                 self.publish_closing_statistics(context, *date);
                 self.end_day(context.market, context.now);
             }

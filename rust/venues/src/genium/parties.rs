@@ -64,6 +64,13 @@ pub const NESTED_2_PARTIES: PartyTags = PartyTags {
     role: tag::NESTED2_PARTY_ROLE,
 };
 
+pub const NESTED_3_PARTIES: PartyTags = PartyTags {
+    count: tag::NO_NESTED3_PARTY_IDS,
+    id: tag::NESTED3_PARTY_ID,
+    source: tag::NESTED3_PARTY_ID_SOURCE,
+    role: tag::NESTED3_PARTY_ROLE,
+};
+
 /// One entry of such a group, as it was sent.
 #[derive(Clone, Copy, Debug)]
 pub struct Party<'a> {
@@ -93,6 +100,11 @@ impl PartyTags {
 
     pub fn find<'a>(self, fields: &impl Fields<'a>, role: PartyRole) -> Option<Party<'a>> {
         self.read(fields).find(|party| party.role == Some(role.as_bytes()))
+    }
+
+    /// Each of these tags, with its like among the others.
+    pub fn renamed(self, other: Self) -> [(u32, u32); 4] {
+        [(self.count, other.count), (self.id, other.id), (self.source, other.source), (self.role, other.role)]
     }
 
     /// Writes the whole group, or nothing if it is empty.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Version, msg_type, tag, values};
-use xchg_market::{Fill, InstrumentId, OrderId, Side, Trade};
+use xchg_market::{Fill, InstrumentId, OrderId, Side, Trade, TradeKind};
 use xchg_session::{BusinessRejectReason, SessionId};
 use xchg_units::{Date, Text, Timestamp};
 
@@ -101,7 +101,7 @@ impl<'a> Capture<'a> {
             cl_ord_id,
             side,
             echoed,
-            fill: execution.fill()?.clone(),
+            fill: execution.fill().filter(|fill| fill.kind != TradeKind::AgainstLegs)?.clone(),
             exec_type: execution.exec_type(),
             exec_id,
             refers_to: execution.refers_to(),
@@ -222,12 +222,13 @@ impl OrderEntry {
         let (party, fill) = (trade.party(side), trade.fill(side));
         let order = party.order?;
         let record = self.known(party.token, order, side)?;
+        let is_leg = context.market.order(order)?.instrument != trade.instrument;
         Some(Capture {
             owner: record.session,
             instrument: trade.instrument,
             order,
             cl_ord_id: record.cl_ord_id,
-            side: record.details.side,
+            side: if is_leg { side.into() } else { record.details.side },
             echoed: Echoed { fields: self.echoes.get(record.details.echo), version: record.details.version },
             exec_type: if trade.busted { ExecType::TradeCancel } else { ExecType::Trade },
             exec_id: self.exec_ids.of(&fill, side),

@@ -4,8 +4,10 @@ mod cancel_reject;
 mod captures;
 mod echoed;
 mod entries;
+mod lists;
 mod market_data;
 mod mass;
+mod multileg;
 mod news;
 mod order_entry;
 mod order_events;
@@ -62,9 +64,16 @@ impl Venue for Standard {
     fn on_message(&mut self, context: &mut Context, session: SessionId, request: &Message) {
         let Self { order_entry: orders, market_data, securities, states } = self;
         match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => _ = orders.enter(context, session, request, Ok),
+            msg_type::NEW_ORDER_SINGLE | msg_type::NEW_ORDER_MULTILEG => {
+                _ = orders.enter(context, session, request, Ok)
+            }
             msg_type::ORDER_CANCEL_REQUEST => orders.cancel(context, session, request),
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST => _ = orders.replace(context, session, request, Ok),
+            msg_type::ORDER_CANCEL_REPLACE_REQUEST | msg_type::MULTILEG_ORDER_CANCEL_REPLACE => {
+                _ = orders.replace(context, session, request, Ok)
+            }
+            msg_type::NEW_ORDER_LIST => orders.enter_list(context, session, request),
+            msg_type::LIST_CANCEL_REQUEST => orders.cancel_list(context, session, request),
+            msg_type::LIST_STATUS_REQUEST => orders.tell_list_status(context, session, request),
             msg_type::ORDER_STATUS_REQUEST => orders.tell_status(context, session, request),
             msg_type::ORDER_MASS_CANCEL_REQUEST => orders.mass_cancel(context, session, request),
             msg_type::ORDER_MASS_ACTION_REQUEST => orders.mass_action(context, session, request),
@@ -106,6 +115,9 @@ impl Venue for Standard {
         if self.order_entry.quotes.has_notices() {
             self.order_entry.report_quote_notices(context);
         }
+        if !self.order_entry.closing_lists.is_empty() {
+            self.order_entry.report_finished_lists(context);
+        }
         self.order_entry.on_settled(context.market);
         self.market_data.publish(context);
     }
@@ -132,10 +144,12 @@ impl Venue for Standard {
         why: &ScriptedRejection,
     ) {
         match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => {
+            msg_type::NEW_ORDER_SINGLE | msg_type::NEW_ORDER_MULTILEG => {
                 self.order_entry.reject_order(context, session, request, &why.into())
             }
-            msg_type::ORDER_CANCEL_REQUEST | msg_type::ORDER_CANCEL_REPLACE_REQUEST => {
+            msg_type::ORDER_CANCEL_REQUEST
+            | msg_type::ORDER_CANCEL_REPLACE_REQUEST
+            | msg_type::MULTILEG_ORDER_CANCEL_REPLACE => {
                 self.order_entry.reject_change(context, session, request, &why.into());
             }
             msg_type::QUOTE | msg_type::MASS_QUOTE | msg_type::QUOTE_CANCEL => {

@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, Version, quoted, tag};
+use xchg_fix::{Fields, Message, Version, msg_type, quoted, tag};
 use xchg_market::{
-    CancelReason, Event, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade, Side, Status,
-    Terms,
+    CancelReason, Event, InstrumentId, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade,
+    Side, Status, Terms,
 };
 use xchg_session::{Route, SessionId, Sessions};
-use xchg_units::{Set, Text};
+use xchg_units::{Map, Set, Text};
 
 use super::captures::Criteria;
+use super::lists::Draft;
+use super::multileg::Multileg;
 use super::pending::Pending;
 use super::quotes::QuoteDetails;
 use super::report::StatusRequest;
@@ -22,6 +24,7 @@ use crate::blocks::echo::{Echo, Echoes};
 use crate::blocks::entry_settings::EntrySettings;
 use crate::blocks::exec_ids::ExecIds;
 use crate::blocks::instrument;
+use crate::blocks::lists::Lists;
 use crate::blocks::orders::{self, Orders};
 use crate::blocks::quotes::Quotes;
 use crate::blocks::refusal::{Cause, Refusal};
@@ -38,6 +41,9 @@ pub struct Details {
     pub echo: Echo,
     pub route: Echo,
 }
+
+/// What is read from a new order for its [`Details`].
+pub type Note = (OrderSide, OnDisconnect);
 
 /// The last word on an order's terms before the market has them.
 pub trait Vet: FnOnce(Terms) -> Result<Terms, Refusal> {}
@@ -70,6 +76,12 @@ pub struct OrderEntry {
     /// Trade capture subscriptions, by the session that reads them.
     pub captures: Subscriptions<SessionId, Criteria>,
     pub pending: BTreeMap<OrderId, Pending>,
+    pub multilegs: Map<OrderId, Multileg>,
+    pub lists: Lists,
+    pub drafts: Map<SessionId, Draft>,
+    /// The lists that have just had an order close, each by its first order.
+    #[serde(skip)]
+    pub closing_lists: Set<OrderId>,
     settings: EntrySettings,
     /// The ClOrdIDs of today's rejected orders.
     pub rejected: Set<(SessionId, Text)>,
@@ -89,6 +101,10 @@ impl OrderEntry {
             drop_copies: DropCopies::new(&config.drop_copy),
             captures: Subscriptions::default(),
             pending: BTreeMap::new(),
+            multilegs: Map::default(),
+            lists: Lists::default(),
+            drafts: Map::default(),
+            closing_lists: Set::default(),
             settings: EntrySettings::new(&config.order_entry)?,
             rejected: Set::default(),
             answering: None,
@@ -134,7 +150,11 @@ impl OrderEntry {
         {
             return false;
         }
-        let Err(refusal) = self.try_enter(context, session, request, vet) else { return true };
+        let entered = match request.msg_type() {
+            msg_type::NEW_ORDER_MULTILEG => self.try_enter_multileg(context, session, request, vet),
+            _ => self.try_enter(context, session, request, |it| instrument::find_or_list(it, request), vet),
+        };
+        let Err(refusal) = entered else { return true };
         if !self.answer_repeat(context, session, request, &refusal) {
             self.reject_order(context, session, request, &refusal);
         }
@@ -159,7 +179,13 @@ impl OrderEntry {
         vet: impl Vet,
     ) -> bool {
         self.end_pending(context.market, session, request);
-        let Err(refusal) = self.try_replace(context, session, request, vet) else { return true };
+        let replaced = match request.msg_type() {
+            msg_type::MULTILEG_ORDER_CANCEL_REPLACE => {
+                self.try_replace_multileg(context, session, request, vet)
+            }
+            _ => self.try_replace(context, session, request, vet),
+        };
+        let Err(refusal) = replaced else { return true };
         if !self.answer_repeat(context, session, request, &refusal) {
             self.reject_change(context, session, request, &refusal);
         }
@@ -195,33 +221,63 @@ impl OrderEntry {
             self.orders.forget_closed(market);
             self.quotes = Quotes::default();
             self.rejected.clear();
+            self.multilegs.retain(|&order, _| market.order(order).is_some());
+            self.lists.forget_closed(market);
+            self.drafts.clear();
             self.pending.retain(|&order, _| market.order(order).is_some());
             self.echoes.retain(self.orders.details_mut().flat_map(|it| [&mut it.echo, &mut it.route]));
         }
     }
 
-    fn try_enter(
+    /// `find` gives the order's book.
+    pub fn try_enter(
         &mut self,
         context: &mut Context,
         session: SessionId,
         request: &Message,
+        find: impl FnOnce(&mut Context) -> Result<InstrumentId, Refusal>,
         vet: impl Vet,
-    ) -> Result<(), Refusal> {
+    ) -> Result<OrderId, Refusal> {
+        let (order, note) = self.read_order(context, session, request, find, vet)?;
+        let order = context.market.submit(context.now, order, context.events)?;
+        self.remember(context, session, request, order, note);
+        Ok(order)
+    }
+
+    #[inline]
+    pub fn read_order(
+        &self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        find: impl FnOnce(&mut Context) -> Result<InstrumentId, Refusal>,
+        vet: impl Vet,
+    ) -> Result<(NewOrder, Note), Refusal> {
         self.orders.check_unused(context.market, session, cl_ord_id(request))?;
         let (on_disconnect, self_trade) = self.defaults(context, session);
-        let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
+        let side = terms::side_of(request, request.msg_type() == msg_type::NEW_ORDER_MULTILEG)?;
+        let asked = ExecInstructions::read(request)?;
         let terms = vet(terms::read(request, &asked, self_trade)?)?;
-        let instrument = instrument::find_or_list(context, request)?;
         let order = NewOrder {
             suspended: asked.suspend,
             token: self.orders.next_token(),
-            ..NewOrder::new(participant_of(session), instrument, side.in_market(), terms)
+            ..NewOrder::new(participant_of(session), find(context)?, side.in_market(), terms)
         };
-        let order = context.market.submit(context.now, order, context.events)?;
-        let details =
-            self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
+        Ok((order, (side, asked.on_disconnect.unwrap_or(on_disconnect))))
+    }
+
+    /// Keeps a record of an order that the market has accepted.
+    #[inline]
+    pub fn remember(
+        &mut self,
+        context: &Context,
+        session: SessionId,
+        request: &Message,
+        order: OrderId,
+        (side, on_disconnect): Note,
+    ) {
+        let details = self.details(context, session, request, side, on_disconnect);
         self.orders.insert(session, cl_ord_id(request), order, details);
-        Ok(())
     }
 
     fn try_cancel(
@@ -241,7 +297,7 @@ impl OrderEntry {
         Ok(())
     }
 
-    fn try_replace(
+    pub fn try_replace(
         &mut self,
         context: &mut Context,
         session: SessionId,
@@ -250,7 +306,8 @@ impl OrderEntry {
     ) -> Result<(), Refusal> {
         let order = self.order_to_change(context.market, session, request)?;
         let (on_disconnect, self_trade) = self.defaults(context, session);
-        let (side, asked) = (terms::side(request)?, ExecInstructions::read(request)?);
+        let side = terms::side_of(request, !context.market.legs(order.instrument).is_empty())?;
+        let asked = ExecInstructions::read(request)?;
         amend(context, &order, vet(terms::read(request, &asked, self_trade)?)?, asked.suspend)?;
         let details =
             self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
@@ -284,10 +341,12 @@ impl OrderEntry {
         }
         self.check_not_pending(&order)?;
         self.orders.check_names(market, &order, request)?;
-        if request.has(tag::SIDE) && terms::side(request).ok().map(OrderSide::in_market) != Some(order.side) {
+        let side = terms::side_of(request, !market.legs(order.instrument).is_empty());
+        if request.has(tag::SIDE) && side.ok().map(OrderSide::in_market) != Some(order.side) {
             return Err(Refusal::new(Cause::Mismatch, "Side (54) must be the order's own: it cannot change"));
         }
-        if instrument::is_named(request) && instrument::find(market, request) != Some(order.instrument) {
+        let is_named = instrument::is_named(request) && !market.is_strategy(order.instrument);
+        if is_named && instrument::find(market, request) != Some(order.instrument) {
             let symbol = quoted(market.instrument(order.instrument).symbol.as_bytes());
             return Err(Refusal::new(
                 Cause::Mismatch,

@@ -1,7 +1,7 @@
 //! From what the market did with an order to the reports of it, and their copies.
 
 use xchg_fix::Version;
-use xchg_market::{CancelReason, Change, Event, OrderKind, OrderState, QuoteEvent, Restatement};
+use xchg_market::{CancelReason, Change, Event, OrderKind, OrderState, QuoteEvent, Restatement, TradeKind};
 
 use super::captures::Capture;
 use super::echoed::Echoed;
@@ -21,11 +21,17 @@ impl OrderEntry {
             // Of all that happens to a side of a quote, only its trades get execution reports.
             Event::Order { order, change }
                 if is_quote(order)
-                    && !matches!(change, Change::Filled(_) | Change::Busted(_) | Change::Corrected(_)) =>
+                    && !matches!(
+                        change,
+                        Change::Filled(_) | Change::LegFilled(_) | Change::Busted(_) | Change::Corrected(_)
+                    ) =>
             {
                 self.quotes.note_change(order, change);
             }
             Event::Quote(QuoteEvent::Expired { token }) => self.quotes.note(*token, QuoteStatus::Expired),
+            Event::Order { order, change: Change::LegFilled(leg) } if order.owner.as_client().is_some() => {
+                self.report_leg(context, order, leg);
+            }
             Event::Order { order, change } if order.owner.as_client().is_some() => {
                 self.report_change(context, order, change);
             }
@@ -69,6 +75,8 @@ impl OrderEntry {
             pending: self
                 .pending_status(order)
                 .filter(|_| order.status.is_open() || execution.fill().is_some()),
+            list_id: self.lists.of(order.id).map(|list| list.id.as_bytes()),
+            multileg: self.multileg_part(context.market, order),
             side: details.side,
             echoed: Echoed { fields: self.echoes.get(details.echo), version: details.version },
             route: self.echoes.get(details.route),
@@ -84,13 +92,18 @@ impl OrderEntry {
             _ => self.execution(order, change),
         };
         let Some(execution) = execution else { return };
-        let exec_id = match execution.fill() {
+        if let Some(list) = self.lists.of(order.id).filter(|_| !order.status.is_open()) {
+            self.closing_lists.extend(list.orders.first());
+        }
+        let exec_id = match execution.fill().filter(|fill| fill.kind != TradeKind::AgainstLegs) {
             Some(fill) => self.exec_ids.of(fill, order.side),
             None => self.exec_ids.take(),
         };
         let Some(mut report) = self.report(context, order, execution, exec_id) else { return };
         report.orig_cl_ord_id = answering.as_ref().map(|answering| answering.orig_cl_ord_id.as_bytes());
-        report.send(context);
+        if !report.multileg.is_some_and(|part| part.is_unwanted(execution)) {
+            report.send(context);
+        }
         if !self.drop_copies.is_empty() || !self.captures.is_empty() {
             self.send_copies(context, &report);
         }
@@ -133,7 +146,7 @@ impl OrderEntry {
         })
     }
 
-    fn send_copies(&self, context: &mut Context, report: &Report) {
+    pub fn send_copies(&self, context: &mut Context, report: &Report) {
         let capture = Capture::of(context, report);
         for (reader, wanted) in self.drop_copies.recipients(context.sessions, report.owner) {
             let has_captures = context.version(reader) >= Version::Fix43;

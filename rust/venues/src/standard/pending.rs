@@ -21,9 +21,13 @@ pub struct Pending {
 impl OrderEntry {
     pub fn report_pending(&mut self, context: &mut Context, session: SessionId, request: &Message) {
         let (execution, is_replace) = match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => return self.report_pending_new(context, session, request),
+            msg_type::NEW_ORDER_SINGLE | msg_type::NEW_ORDER_MULTILEG => {
+                return self.report_pending_new(context, session, request);
+            }
             msg_type::ORDER_CANCEL_REQUEST => (Execution::PendingCancel, false),
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST => (Execution::PendingReplace, true),
+            msg_type::ORDER_CANCEL_REPLACE_REQUEST | msg_type::MULTILEG_ORDER_CANCEL_REPLACE => {
+                (Execution::PendingReplace, true)
+            }
             _ => return,
         };
         // A request that is bound to be rejected is never pending.

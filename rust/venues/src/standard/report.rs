@@ -10,11 +10,12 @@
 //! | 5.0 | No TrdMatchID. |
 
 use xchg_fix::{Dictionary, Fields, Message, Version, Writer, msg_type, tag};
-use xchg_market::{Fill, Liquidity, OrderKind, OrderState, Status};
+use xchg_market::{Fill, Liquidity, Market, OrderKind, OrderState, Status, TradeKind};
 use xchg_session::{Session, SessionId};
 use xchg_units::{Decimal, Timestamp};
 
 use super::echoed::Echoed;
+use super::multileg::Part;
 use crate::Context;
 use crate::blocks::codes::{
     ExecRestatementReason, ExecTransType, ExecType, LastLiquidityInd, OrdStatus, OrderSide,
@@ -154,6 +155,8 @@ pub struct Report<'a> {
     /// For a side of a quote: its QuoteID or QuoteEntryID.
     pub quote_name: Option<&'a [u8]>,
     pub pending: Option<OrdStatus>,
+    pub list_id: Option<&'a [u8]>,
+    pub multileg: Option<Part<'a>>,
     pub side: OrderSide,
     pub echoed: Echoed<'a>,
     /// The header fields that take the report back through a hub.
@@ -162,30 +165,33 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn send(&self, context: &mut Context) {
-        let symbol = &context.market.instrument(self.order.instrument).symbol;
         let reader = &context.sessions[self.owner];
         context.outbox.send(self.owner, msg_type::EXECUTION_REPORT, |body| {
-            self.write(body.raw(self.route), reader, symbol);
+            self.write(body.raw(self.route), reader, context.market);
         });
     }
 
     /// A drop copy says in OnBehalfOfCompID whose report it is.
     pub fn send_copy(&self, context: &mut Context, session: SessionId) {
-        let symbol = &context.market.instrument(self.order.instrument).symbol;
         let (owner, reader) = (&context.sessions[self.owner], &context.sessions[session]);
         context.outbox.send(session, msg_type::EXECUTION_REPORT, |body| {
-            self.write(body.field(tag::ON_BEHALF_OF_COMP_ID, owner.comp_id()), reader, symbol);
+            self.write(body.field(tag::ON_BEHALF_OF_COMP_ID, owner.comp_id()), reader, context.market);
             body.optional(tag::COPY_MSG_INDICATOR, (reader.version() >= Version::Fix44).then_some(true));
         });
     }
 
-    fn write(&self, body: &mut Writer, reader: &Session, symbol: &[u8]) {
+    fn write(&self, body: &mut Writer, reader: &Session, market: &Market) {
         let Self { order, execution, .. } = *self;
+        let symbol = match self.multileg {
+            Some(part) => part.symbol(market, order.instrument),
+            None => &market.instrument(order.instrument).symbol,
+        };
         let (version, text) = (reader.version(), execution.text());
         let since_fix41 = version >= Version::Fix41;
         body.field(tag::ORDER_ID, order.id.0)
             .field(tag::CL_ORD_ID, self.cl_ord_id)
             .optional(tag::ORIG_CL_ORD_ID, self.orig_cl_ord_id.filter(|_| since_fix41))
+            .optional(tag::LIST_ID, self.list_id)
             .field(tag::EXEC_ID, self.exec_id)
             .optional(tag::EXEC_REF_ID, execution.refers_to());
         write_state(body, version, execution.exec_type(), OrdStatus::of(order), self.pending);
@@ -205,6 +211,9 @@ impl Report<'_> {
             .field(tag::CUM_QTY, order.filled)
             .field(tag::AVG_PX, order.average_price)
             .field(tag::TRANSACT_TIME, stamp(self.time, version));
+        if let Some(part) = self.multileg {
+            part.write(body, version, market, order.instrument);
+        }
         if text.is_some() || !self.is_plain() {
             let dictionary = Dictionary::standard(version);
             self.write_rare(&mut Fitted::new(body, version, dictionary, msg_type::EXECUTION_REPORT));
@@ -258,7 +267,7 @@ fn write_fill(body: &mut Writer, version: Version, fill: &Fill) {
     if version >= Version::Fix50 {
         body.optional(tag::AGGRESSOR_INDICATOR, is_aggressor(fill));
     }
-    if version >= Version::Fix50Sp1 {
+    if version >= Version::Fix50Sp1 && fill.kind != TradeKind::AgainstLegs {
         body.field(tag::TRD_MATCH_ID, fill.trade.0);
     }
 }

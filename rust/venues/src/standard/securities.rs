@@ -187,9 +187,7 @@ impl Answer<'_> {
                     .field(tag::TOT_NO_RELATED_SYM, self.instruments.len());
                 match form {
                     Form::List => self.write_list(body, market, part, index + 1 == parts.len()),
-                    Form::Definition => {
-                        self.write_definition(body, part.first().map(|&id| market.instrument(id)), market_id)
-                    }
+                    Form::Definition => self.write_definition(body, market, part.first().copied(), market_id),
                 }
             });
         }
@@ -214,7 +212,13 @@ impl Answer<'_> {
         }
     }
 
-    fn write_definition(&self, body: &mut Fitted, instrument: Option<&InstrumentConfig>, market_id: &[u8]) {
+    fn write_definition(
+        &self,
+        body: &mut Fitted,
+        market: &Market,
+        instrument: Option<InstrumentId>,
+        market_id: &[u8],
+    ) {
         use DefinitionResponse::{Accepted, ListReturned, NoMatch, Rejected};
         let response = match (self.is_supported, self.instruments.len()) {
             (false, _) => Rejected,
@@ -223,8 +227,14 @@ impl Answer<'_> {
             (true, _) => ListReturned,
         };
         body.code(tag::SECURITY_RESPONSE_TYPE, [response, Accepted]).optional(tag::TEXT, self.text);
-        let Some(instrument) = instrument else { return };
+        let Some((instrument, legs)) = instrument.map(|id| (market.instrument(id), market.legs(id))) else {
+            return;
+        };
         write_instrument(body, instrument);
+        if !legs.is_empty() && body.has(tag::NO_LEGS) {
+            body.field(tag::NO_LEGS, legs.len());
+            legs.iter().for_each(|leg| super::multileg::write_leg(body.writer, market, leg));
+        }
         body.optional(tag::CURRENCY, instrument.currency.as_ref());
         if body.version >= Version::Fix50Sp1 {
             body.field(tag::NO_MARKET_SEGMENTS, 1)

@@ -11,6 +11,8 @@ pub static DICTIONARY: LazyLock<Dictionary> = LazyLock::new(|| {
     Dictionary::declare(concat!(
         include_str!("03_session.dict"),
         include_str!("05_orders.dict"),
+        include_str!("06_multileg.dict"),
+        include_str!("07_lists.dict"),
         include_str!("08_quotes.dict"),
         include_str!("09_negotiation.dict"),
         include_str!("10_indications.dict"),

@@ -69,6 +69,7 @@ impl Genium {
                     self.auctions.hides(instrument, Some(feed.config.book_type())).unwrap_or(is_hidden);
                 let is_shown = feed.config.carries(Content::Books, Some(segment)) && !is_hidden;
                 let steps = feed.steps(market, instrument, &changes, is_shown);
+                self.feeds.implied.note(market, &steps);
                 let config = &self.feeds.feeds[index].config;
                 for steps in steps.chunks(ENTRIES_PER_MESSAGE_MAX) {
                     context.outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
@@ -88,6 +89,7 @@ impl Genium {
                 }
             }
         }
+        self.feeds.implied.forget_withdrawn(market);
     }
 
     fn write_step(
@@ -108,15 +110,18 @@ impl Genium {
         self.write_priced(writer, market, instrument, step.price);
         writer.optional(tag::MD_ENTRY_SIZE, step.entry.map(|entry| entry.quantity));
         write_entry_time(writer, now);
+        self.feeds.implied.write_identity(writer, step.rank);
         writer
-            .optional(tag::SECONDARY_ORDER_ID, step.rank.map(|rank| rank.0))
             .optional(
                 tag::NUMBER_OF_ORDERS,
                 step.entry.filter(|_| step.rank.is_none()).map(|entry| entry.orders),
             )
             .optional(tag::MD_ENTRY_POSITION_NO, step.rank.map(|_| step.position))
             .field(tag::MD_PRICE_LEVEL, step.level);
-        let order = step.entry.and_then(|entry| market.order(entry.order?.1));
+        let order = step
+            .entry
+            .and_then(|entry| entry.order)
+            .and_then(|(_, id)| market.order(market.source_of(id).unwrap_or(id)));
         writer.optional(
             tag::MD_QUOTE_TYPE,
             order.as_ref().is_some_and(is_quote).then_some(QuoteType::Tradeable),

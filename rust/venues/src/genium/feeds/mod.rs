@@ -3,6 +3,7 @@
 //! A feed that is away is sent nothing. Each logon starts it afresh, from empty books.
 
 mod books;
+mod implied;
 mod indicative;
 mod ladder;
 mod statistics;
@@ -51,6 +52,7 @@ pub struct Feeds {
     touched: Map<InstrumentId, Changes>,
     #[serde(skip)]
     indicative: Vec<(IndicativeSide, BookAction)>,
+    implied: implied::ImpliedEntries,
     stale_statistics: Set<InstrumentId>,
     pub statistics_due: Option<Timestamp>,
 }

@@ -10,6 +10,7 @@ use crate::Context;
 use crate::genium::Genium;
 use crate::genium::config::Content;
 use crate::genium::dictionary::{msg_type, tag};
+use crate::genium::reported::Withheld;
 use crate::genium::securities::INSTRUMENT;
 use crate::genium::segments::segment_of;
 
@@ -50,17 +51,20 @@ impl Genium {
 
     pub(in crate::genium) fn publish_statistics(&mut self, context: &mut Context) {
         let stale = self.take_stale_statistics();
-        let figures: Vec<_> =
-            stale.into_iter().map(|instrument| figures_of(context.market, instrument)).collect();
+        let figures: Vec<_> = stale
+            .into_iter()
+            .map(|instrument| figures_of(context.market, &self.reported.withheld, instrument))
+            .collect();
         self.send_statistics(context, &figures, context.market.trading_date(context.now), None);
     }
 
     pub(in crate::genium) fn download_statistics(&mut self, context: &mut Context, session: SessionId) {
         let market = &*context.market;
-        let active = market
-            .instruments()
-            .filter(|&id| market.statistics(id).trades > 0 || market.indicative(id).is_some());
-        let figures: Vec<_> = active.map(|instrument| figures_of(market, instrument)).collect();
+        let active = market.instruments().filter(|&id| {
+            self.reported.withheld.public_statistics(market, id).trades > 0 || market.indicative(id).is_some()
+        });
+        let figures: Vec<_> =
+            active.map(|instrument| figures_of(market, &self.reported.withheld, instrument)).collect();
         self.send_statistics(context, &figures, market.trading_date(context.now), Some(session));
     }
 
@@ -69,7 +73,7 @@ impl Genium {
         let market = &*context.market;
         let closing = |instrument| {
             if market.schedule().is_some() {
-                return Some(figures_of(market, instrument));
+                return Some(figures_of(market, &self.reported.withheld, instrument));
             }
             // With no schedule the next day has begun already, and only the close is left of this one.
             let price = Some(market.statistics(instrument).previous_close?);
@@ -128,8 +132,8 @@ impl Figures {
     }
 }
 
-fn figures_of(market: &Market, instrument: InstrumentId) -> Figures {
-    let (day, auction) = (market.statistics(instrument), market.indicative(instrument));
+fn figures_of(market: &Market, withheld: &Withheld, instrument: InstrumentId) -> Figures {
+    let (day, auction) = (withheld.public_statistics(market, instrument), market.indicative(instrument));
     let rows = [
         (StatType::Opening, day.open, None),
         (StatType::Closing, day.close, None),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Writer, values};
-use xchg_market::{InstrumentId, Market, Side, Trade};
+use xchg_market::{InstrumentId, Market, Side, Trade, TradeKind};
 use xchg_units::{Decimal, Timestamp};
 
 use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, UpdateAction, write_entry_time};
@@ -13,10 +13,10 @@ use crate::genium::config::{Content, Ticker};
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::parties::{IdSource, PARTIES, Party, PartyRole};
 use crate::genium::segments::segment_of;
-use crate::genium::trades::TrdType;
 
 values! {
     enum StatsType { ExchangeLast = b"1", HighLow = b"2", AveragePrice = b"3", Turnover = b"4" }
+    enum TradeCondition { MultilegToMultileg = b"ZY" }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +35,10 @@ impl Genium {
         }
         let trades = std::mem::take(&mut self.round.trades);
         for trades in trades.chunk_by(|one, next| one.instrument == next.instrument) {
-            self.publish_trades(context, trades);
+            // A reported trade is a round by itself.
+            if !self.reported.withheld.holds(&trades[0]) {
+                self.publish_trades(context, trades);
+            }
         }
         self.round.trades = trades;
     }
@@ -129,7 +132,11 @@ impl Genium {
         self.write_priced(writer, market, trade.instrument, trade.price);
         writer.field(tag::MD_ENTRY_SIZE, trades.iter().map(|trade| trade.quantity).sum::<Decimal>());
         write_entry_time(writer, now);
-        writer.field(tag::TRD_TYPE, TrdType::Regular);
+        writer.optional(
+            tag::TRADE_CONDITION,
+            (trade.kind == TradeKind::Leg).then_some(TradeCondition::MultilegToMultileg),
+        );
+        writer.field(tag::TRD_TYPE, self.trd_type(trade));
         writer
             .optional(tag::MATCH_TYPE, (action == UpdateAction::New).then(|| self.match_type(trade.kind).0));
         if ticker == Ticker::Trades {
@@ -139,6 +146,10 @@ impl Genium {
                 writer.field(tag::MD_ENTRY_SELLER, self.half(trade, Side::Sell).firm);
             }
         }
+        writer.optional(
+            tag::TRANS_BKD_TIME,
+            self.reported.confirmed(trade.id).and_then(|it| it.agreed_at(None)),
+        );
         writer.field(tag::TRANSACT_TIME, trade.time);
         let counted_in: &[_] = match trade.kind.is_on_book() {
             true => {

@@ -15,7 +15,8 @@ use xchg_market::{InstrumentId, Market, OrderId, OrderState, Rank, Status};
 use xchg_session::SessionId;
 use xchg_units::{Map, Text};
 
-pub use self::requests::side;
+pub use self::rejects::ord_rej_reason;
+pub use self::requests::{duplicate, side};
 pub use self::round::{Report, Request, Round};
 use super::ownership::Ownership;
 use crate::OrderIdentity;

@@ -111,7 +111,8 @@ impl Genium {
             .field(tag::ORDER_ID, order.id.0)
             .field(tag::SECONDARY_ORDER_ID, order.rank.0)
             .optional(tag::CL_ORD_ID, address.cl_ord_id)
-            .optional(tag::ORIG_CL_ORD_ID, address.orig_cl_ord_id);
+            .optional(tag::ORIG_CL_ORD_ID, address.orig_cl_ord_id)
+            .optional(tag::LIST_ID, self.lists.of(order.id).map(|list| &list.id));
         ownership.write_parties(writer, &self.echoes, None);
         let status = OrdStatus::of(order);
         writer.raw(self.echoes.get(ownership.allocations)).field(tag::ORD_STATUS, status);
@@ -120,7 +121,9 @@ impl Genium {
             (status == OrdStatus::New).then_some(order.status == Status::Working),
         );
         self.securities.write(writer, market, order.instrument, INSTRUMENT);
-        writer.field(tag::SIDE, OrderSide::from(order.side));
+        let is_strategy = market.is_strategy(order.instrument);
+        writer.field(tag::SIDE, if is_strategy { OrderSide::AsDefined } else { order.side.into() });
+        self.write_order_legs(writer, market, order);
         terms::write(writer, order, &record.details);
         writer
             .raw(self.echoes.get(ownership.capacity))
@@ -159,8 +162,8 @@ impl Genium {
         let fill = &traded.last;
         writer.field(tag::EXEC_TYPE, ExecType::Trade).field(tag::TRD_MATCH_ID, fill.round.0);
         self.write_match_type(writer, fill.kind, is_quote);
-        let is_aggressor =
-            matches!(fill.kind, TradeKind::Continuous { .. }).then_some(fill.liquidity == Liquidity::Removed);
+        let is_aggressor = matches!(fill.kind, TradeKind::Continuous { .. } | TradeKind::AgainstLegs)
+            .then_some(fill.liquidity == Liquidity::Removed);
         writer.optional(tag::AGGRESSOR_INDICATOR, is_aggressor);
         writer.field(tag::LAST_QTY, traded.quantity).field(tag::LAST_PX, traded.price());
     }

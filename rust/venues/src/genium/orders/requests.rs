@@ -1,7 +1,7 @@
 //! New orders, replacements and cancels.
 
 use xchg_fix::{Fields, FromFix, Message, quoted};
-use xchg_market::{CancelReason, NewOrder, OrderId, OrderState, Reason, Side, Status, Terms};
+use xchg_market::{CancelReason, InstrumentId, NewOrder, OrderId, OrderState, Reason, Side, Status, Terms};
 use xchg_session::SessionId;
 use xchg_units::Text;
 
@@ -26,12 +26,24 @@ impl Genium {
     ) -> Result<(), Rejection> {
         let actor = self.authorise(context, session, request, PARTIES)?;
         let instrument = self.securities.find_or_list(context, request)?;
+        self.enter_order(context, session, request, &actor, (instrument, side(request)?)).map(drop)
+    }
+
+    /// `None` for an order that has been sent again, and is only reported.
+    pub(in crate::genium) fn enter_order(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        actor: &Actor,
+        (instrument, side): (InstrumentId, Side),
+    ) -> Result<Option<OrderId>, Rejection> {
         let key =
             match self.orders.claim(context.market, session, instrument, request.required(tag::CL_ORD_ID)?) {
                 Ok(key) => key,
                 Err(order) if request.flag(tag::POSS_RESEND) => {
                     self.report_status(context, order);
-                    return Ok(());
+                    return Ok(None);
                 }
                 Err(_) => return Err(duplicate(request)),
             };
@@ -40,7 +52,7 @@ impl Genium {
         let order = NewOrder {
             suspended: asked.suspend,
             token: self.orders.records.next_token(),
-            ..NewOrder::new(participant_of(session), instrument, side(request)?, terms)
+            ..NewOrder::new(participant_of(session), instrument, side, terms)
         };
         let id = context.market.submit(context.now, order, context.events).map_err(|reject| {
             if reject.reason == Reason::CounterOrderGone
@@ -53,9 +65,9 @@ impl Genium {
             }
             self.explain(context, reject)
         })?;
-        let details = self.details(&actor, &asked, request);
+        let details = self.details(actor, &asked, request);
         self.orders.records.insert(session, &key, id, details);
-        Ok(())
+        Ok(Some(id))
     }
 
     pub(in crate::genium) fn replace_order(
@@ -92,13 +104,17 @@ impl Genium {
         let actor = self.authorise(context, session, request, PARTIES)?;
         let order = self.target(context, session, &actor, request)?;
         let key = self.claim_for_update(context, session, &order, request)?;
+        if self.lists.of(order.id).is_some() {
+            let text = "A contingent order cannot be cancelled alone: send a List Cancel Request";
+            return Err(Rejection::because(Reason::Terms, text));
+        }
         context.market.cancel(context.now, order.id, CancelReason::Requested, context.events)?;
         self.accept_update(session, &order, &key, request);
         Ok(())
     }
 
     /// The active order that a cancel or a replace names, whoever owns it. The OrderID takes precedence.
-    pub(super) fn named_order(
+    pub(in crate::genium) fn named_order(
         &mut self,
         context: &Context,
         session: SessionId,
@@ -163,11 +179,11 @@ impl Genium {
         Err(Rejection::new(Fault::Engine(Cause::Mismatch), fault))
     }
 
-    fn read_order(
+    pub(in crate::genium) fn read_order(
         &self,
         context: &Context,
         session: SessionId,
-        instrument: xchg_market::InstrumentId,
+        instrument: InstrumentId,
         request: &Message,
     ) -> Result<(Terms, Asked), Rejection> {
         let asked = Asked::read(request)?;
@@ -183,7 +199,7 @@ impl Genium {
         Ok((terms, asked))
     }
 
-    fn details(&mut self, actor: &Actor, asked: &Asked, request: &Message) -> Details {
+    pub(in crate::genium) fn details(&mut self, actor: &Actor, asked: &Asked, request: &Message) -> Details {
         Details {
             ownership: Ownership::keep(&mut self.echoes, actor, request),
             anonymous: request.get(tag::PRE_TRADE_ANONYMITY).and_then(bool::from_fix),
@@ -246,10 +262,13 @@ impl Genium {
 
 pub fn side<'a>(request: &impl Fields<'a>) -> Result<Side, Rejection> {
     let side: Option<OrderSide> = supported(request, tag::SIDE, "1 (buy) or 2 (sell)")?;
+    if side.is_some_and(OrderSide::is_multileg) {
+        return Err(Rejection::because(Reason::Terms, "Side (54) B is only for a strategy order"));
+    }
     side.map(OrderSide::in_market).ok_or_else(|| Rejection::new(Fault::FieldMissing, "Side (54) is required"))
 }
 
-fn duplicate(request: &Message) -> Rejection {
+pub fn duplicate(request: &Message) -> Rejection {
     let id = quoted(request.get(tag::CL_ORD_ID).unwrap_or_default());
     Rejection::new(
         Fault::Engine(Cause::DuplicateClOrdId),

@@ -1,7 +1,9 @@
 //! One report for all that happens to an order in one round of matching (section 5.2.3).
 
 use serde::{Deserialize, Serialize};
-use xchg_market::{CancelReason, Change, Fill, OrderId, OrderState, Restatement, RoundId, Trade};
+use xchg_market::{
+    CancelReason, Change, Fill, InstrumentId, OrderId, OrderState, Restatement, RoundId, Trade,
+};
 use xchg_session::{Route, SessionId};
 use xchg_units::{Decimal, Map, Notional, Text};
 
@@ -58,6 +60,7 @@ enum Part {
     Whole,
     /// Table 71 reports the cancel of a hit's remainder apart from its fill.
     Remainder,
+    Leg(InstrumentId),
 }
 
 /// Clearing a map costs as much as its capacity, so one that an auction has swollen is let go.
@@ -85,7 +88,16 @@ impl Round {
     pub fn add(&mut self, order: &OrderState, change: &Change) {
         self.is_hit |=
             matches!(change, Change::Filled(_)) && order.terms.instructions().counter_order.is_some();
-        let key = (order.id, self.part(order, change));
+        self.add_to(self.part(order, change), order, change);
+    }
+
+    /// `leg` is a multileg order as it stands in one of its legs.
+    pub fn add_leg(&mut self, leg: &OrderState, change: &Change) {
+        self.add_to(Part::Leg(leg.instrument), leg, change);
+    }
+
+    fn add_to(&mut self, part: Part, order: &OrderState, change: &Change) {
+        let key = (order.id, part);
         if let Some(report) = self.reports.get_mut(&key) {
             report.order = order.clone();
             report.add(change);
@@ -105,8 +117,11 @@ impl Round {
         self.reports.values()
     }
 
-    pub fn exec_id_of(&self, order: OrderId) -> Option<u64> {
-        self.reports.get(&(order, Part::Whole)).map(|report| report.exec_id)
+    /// Of the report of an order's fills in a book: its leg's, if that has one.
+    pub fn exec_id_of(&self, order: OrderId, book: InstrumentId) -> Option<u64> {
+        let whole = self.reports.get(&(order, Part::Whole))?;
+        let leg = (whole.order.instrument != book).then(|| self.reports.get(&(order, Part::Leg(book))));
+        Some(leg.flatten().unwrap_or(whole)).map(|report| report.exec_id)
     }
 
     pub fn clear(&mut self) {

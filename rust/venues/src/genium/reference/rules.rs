@@ -6,6 +6,7 @@ use xchg_units::Decimal;
 
 use crate::genium::config::{SegmentConfig, admits};
 use crate::genium::dictionary::tag;
+use crate::genium::multileg;
 use crate::genium::orders::terms::{ExecInst, ORDER_TYPES, TIMES_IN_FORCE};
 use crate::genium::securities::attributes::Attributes;
 use crate::genium::states::DAY_SESSION;
@@ -54,11 +55,13 @@ pub fn write_security(
     write_limits(writer, market, instrument, PRICE_LIMITS);
     writer
         .optional(tag::MIN_TRADE_VOL, config.quantity_min)
-        .optional(tag::MAX_TRADE_VOL, config.quantity_max)
-        .optional(tag::ROUND_LOT, config.lot)
-        .optional(tag::PRICE_TYPE, Attributes::price_type_of(config))
-        .field(tag::NO_TRADING_SESSION_RULES, 1_u32)
-        .field(tag::TRADING_SESSION_ID, DAY_SESSION);
+        .optional(tag::MAX_TRADE_VOL, config.quantity_max);
+    multileg::write_rules(writer, !config.legs.is_empty(), |writer| {
+        writer
+            .optional(tag::ROUND_LOT, config.lot)
+            .optional(tag::PRICE_TYPE, Attributes::price_type_of(config));
+    });
+    writer.field(tag::NO_TRADING_SESSION_RULES, 1_u32).field(tag::TRADING_SESSION_ID, DAY_SESSION);
     write_orders(writer, segment);
     let algorithm = match config.allocation.unwrap_or_default() {
         Allocation::PriceTime => "PriceTime",

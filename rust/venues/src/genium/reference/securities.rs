@@ -213,9 +213,9 @@ impl Genium {
 
     /// The end of a definition: its currency, and its rules in its one segment.
     fn write_trading(&self, writer: &mut Writer, market: &Market, instrument: InstrumentId) {
-        writer
-            .optional(tag::CURRENCY, self.currency(market, instrument))
-            .field(tag::NO_MARKET_SEGMENTS, 1_u32);
+        writer.optional(tag::CURRENCY, self.currency(market, instrument));
+        self.write_legs(writer, market, instrument, |_, _| {});
+        writer.field(tag::NO_MARKET_SEGMENTS, 1_u32);
         self.write_place(writer, segment_of(market, instrument));
         rules::write_security(writer, market, instrument, self.segments.rules_of(market, instrument));
     }

@@ -31,6 +31,7 @@ const PRODUCTS: [&str; 13] = [
 
 pub const OPTION: &str = "OPT";
 pub const FUTURE: &str = "FUT";
+const MULTILEG: &str = "MLEG";
 
 #[derive(Clone, Debug, Default)]
 pub struct Attributes<'a> {
@@ -59,7 +60,10 @@ impl<'a> Attributes<'a> {
         let mut reader = Reader { instrument, fault: None };
         let products: Vec<_> = PRODUCTS.into_iter().zip(1..).collect();
         let attributes = Self {
-            security_type: instrument.security_type.as_deref(),
+            security_type: instrument
+                .security_type
+                .as_deref()
+                .or((!instrument.legs.is_empty()).then_some(MULTILEG)),
             underlying: reader.text("underlying"),
             cfi: reader.text("cfi"),
             issuer: reader.text("issuer"),

@@ -43,6 +43,12 @@ pub const UNDERLYING: SecurityTags = SecurityTags {
     id: tag::UNDERLYING_SECURITY_ID,
     source: tag::UNDERLYING_SECURITY_ID_SOURCE,
 };
+pub const LEG: SecurityTags = SecurityTags {
+    symbol: tag::LEG_SYMBOL,
+    suffix: tag::LEG_SYMBOL_SFX,
+    id: tag::LEG_SECURITY_ID,
+    source: tag::LEG_SECURITY_ID_SOURCE,
+};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Securities {
@@ -61,6 +67,18 @@ impl SecurityTags {
         }
         let symbol = self.full_symbol(fields)?;
         market.find(&symbol).ok_or_else(|| unknown(format!("Unknown symbol {}", quoted(&symbol))))
+    }
+
+    /// As [`Self::find`], but an open exchange lists a symbol that is new.
+    pub fn find_or_list<'a>(
+        self,
+        context: &mut Context,
+        fields: &impl Fields<'a>,
+    ) -> Result<InstrumentId, Rejection> {
+        match self.assigned_id(fields) {
+            Some(id) => by_assigned_id(context.market, id),
+            None => Ok(context.market.find_or_list(&self.full_symbol(fields)?, context.events)?),
+        }
     }
 
     /// For a reject, which must say what it was asked even when that names no book.
@@ -116,6 +134,10 @@ impl Securities {
 
     /// Writes the symbol and the marketplace's own identifier.
     pub fn write(&self, writer: &mut Writer, market: &Market, instrument: InstrumentId, tags: SecurityTags) {
+        if market.is_strategy(instrument) {
+            writer.field(tags.symbol, NO_SYMBOL);
+            return;
+        }
         let config = market.instrument(instrument);
         let has_suffix =
             config.attributes.contains_key("suffix") || self.listed_with_suffix.contains(&instrument);

@@ -23,8 +23,8 @@ use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::securities::INSTRUMENT;
 
 values! {
-    enum ReportStatus { Accepted = b"0", Rejected = b"1" }
-    enum MatchStatus { Matched = b"0", Unmatched = b"1" }
+    pub enum ReportStatus { Accepted = b"0", Rejected = b"1" }
+    pub enum MatchStatus { Matched = b"0", Unmatched = b"1" }
     enum RejectReason { InvalidParty = b"1", UnknownInstrument = b"2", NotAuthorised = b"3", InvalidTradeType = b"4", Other = b"99" }
 }
 
@@ -101,6 +101,7 @@ impl Genium {
     ) {
         let reason = match (why.fault, why.market_reason()) {
             (Fault::NotAuthorised, _) => RejectReason::NotAuthorised,
+            (Fault::Engine(Cause::Party), _) => RejectReason::InvalidParty,
             (_, Some(Reason::UnknownInstrument)) => RejectReason::UnknownInstrument,
             (_, Some(Reason::Terms)) => RejectReason::InvalidTradeType,
             _ => RejectReason::Other,
@@ -130,7 +131,8 @@ impl Genium {
                 let mut proposals = self.trades.proposals.iter();
                 let own =
                     proposals.find(|(_, it)| it.session == session && it.report_id.as_bytes() == reference);
-                own.map(|((trade, _), _)| *trade).or_else(|| ReportId::trade_of(reference))
+                let own = own.map(|((trade, _), _)| *trade).or(self.reported.trade_named(session, reference));
+                own.or_else(|| ReportId::trade_of(reference))
             }
             (None, None) => {
                 return Err(Rejection::because(
@@ -143,7 +145,7 @@ impl Genium {
         let date = request.optional(tag::TRADE_DATE)?;
         let is_named = |trade: &&Trade| {
             trade.instrument == instrument
-                && date.is_none_or(|date: Date| date == self.trade_date(market, trade.time))
+                && date.is_none_or(|date: Date| date == self.date_of(market, trade))
         };
         match id.and_then(|id| market.trade(id)).filter(is_named) {
             Some(trade) if trade.busted => {
@@ -267,7 +269,7 @@ impl Genium {
         });
     }
 
-    fn acknowledge(
+    pub(in crate::genium) fn acknowledge(
         &mut self,
         context: &mut Context,
         session: SessionId,

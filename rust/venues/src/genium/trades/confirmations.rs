@@ -4,7 +4,7 @@ use xchg_fix::{Fields, Message, Writer};
 use xchg_market::{Market, Side, Trade};
 use xchg_units::{Set, Timestamp};
 
-use super::{Half, Handling, ReportId, ReportType, Subject, TransType, TrdType};
+use super::{Half, Handling, ReportId, ReportType, Subject, TransType};
 use crate::blocks::codes::OrderSide;
 use crate::blocks::echo::Echo;
 use crate::genium::config::{ParticipantConfig, Role};
@@ -28,10 +28,18 @@ pub(super) struct View<'a> {
 impl Genium {
     pub(in crate::genium) fn confirm_round(&mut self, context: &mut Context) {
         for index in 0..self.round.trades.len() {
+            // What changes hands in a combination's own book is its legs, whose trades follow.
+            if !context.market.legs(self.round.trades[index].instrument).is_empty() {
+                continue;
+            }
             for side in Side::BOTH {
                 let trade = &self.round.trades[index];
-                let allocations =
-                    self.ownership_of(trade.party(side)).map(|it| it.allocations).unwrap_or_default();
+                let of_leg =
+                    trade.party(side).order.and_then(|it| self.leg_notes.allocations(it, trade.instrument));
+                let allocations = match of_leg {
+                    Some(fields) => self.echoes.keep(fields),
+                    None => self.ownership_of(trade, side).map(|it| it.allocations).unwrap_or_default(),
+                };
                 if allocations != Echo::default() {
                     self.trades.allocations.insert((trade.id, side), allocations);
                 }
@@ -76,6 +84,9 @@ impl Genium {
             else {
                 continue;
             };
+            if self.reported.confirmed(trade.id).is_some_and(|it| !it.is_confirmed_to(reader.role)) {
+                continue;
+            }
             if matches!(reader.role, Role::ClearingHouse | Role::Depository | Role::Regulator) {
                 send(
                     session,
@@ -155,19 +166,25 @@ impl Genium {
             .optional(tag::TRADE_REPORT_REF_ID, revision.checked_sub(1).map(id))
             .optional(tag::EXEC_ID, exec_id);
         if revision == 0 {
+            if let (Some(reported), [half]) = (self.reported.confirmed(trade.id), halves) {
+                writer.optional(tag::TRADE_REPORT_REF_ID, reported.report_id(half.side));
+            }
             self.write_match_type(writer, trade.kind, halves.iter().all(|half| half.quote_name.is_some()));
         }
     }
 
     pub(super) fn write_trade(&self, writer: &mut Writer, market: &Market, trade: &Trade, time: Timestamp) {
-        writer.field(tag::TRADE_ID, trade.id.0).field(tag::TRD_TYPE, TrdType::Regular);
+        writer.field(tag::TRADE_ID, trade.id.0).field(tag::TRD_TYPE, self.trd_type(trade));
+        if let Some(reported) = self.reported.confirmed(trade.id) {
+            reported.write(writer);
+        }
         writer.field(tag::TRD_MATCH_ID, trade.round.0);
         self.securities.write(writer, market, trade.instrument, INSTRUMENT);
         let date = self.trade_date(market, trade.time);
         writer
             .field(tag::LAST_QTY, trade.quantity)
             .field(tag::LAST_PX, trade.price)
-            .field(tag::TRADE_DATE, date)
+            .field(tag::TRADE_DATE, self.date_of(market, trade))
             .field(tag::CLEARING_BUSINESS_DATE, date)
             .field(tag::TRANSACT_TIME, time)
             .optional(tag::SETTL_DATE, self.auctions.settlement_date(trade));
@@ -185,7 +202,11 @@ impl Genium {
                 .optional(tag::ORDER_ID, half.quote_name)
                 .optional(tag::CL_ORD_ID, half.cl_ord_id)
                 .optional(tag::SECONDARY_CL_ORD_ID, half.quote_name)
-                .optional(tag::EXEC_REF_ID, half.exec_id.filter(|_| view.halves.len() > 1));
+                .optional(tag::EXEC_REF_ID, half.exec_id.filter(|_| view.halves.len() > 1))
+                .optional(
+                    tag::LIST_ID,
+                    half.order.and_then(|order| self.lists.of(order)).map(|list| &list.id),
+                );
             let contra = view.contra_firm.map(|firm| Party::firm(firm, PartyRole::ContraFirm));
             match &half.ownership {
                 Some(ownership) => {
@@ -197,6 +218,10 @@ impl Genium {
                     [Party::firm(half.firm, PartyRole::ExecutingFirm)].into_iter().chain(contra),
                 ),
             }
+            writer.optional(
+                tag::TRANS_BKD_TIME,
+                self.reported.confirmed(trade.id).and_then(|it| it.agreed_at(Some(half.side))),
+            );
             writer.field(tag::TRADING_SESSION_ID, DAY_SESSION);
             writer.field(
                 tag::TRADING_SESSION_SUB_ID,

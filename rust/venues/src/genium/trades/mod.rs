@@ -5,10 +5,11 @@ mod confirmations;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{FromFix, ToFix, Writer, values};
-use xchg_market::{OrderId, Party, Phase, Side, Trade, TradeId, TradeKind};
+use xchg_market::{Market, OrderId, Phase, Side, Trade, TradeId, TradeKind};
 use xchg_session::SessionId;
-use xchg_units::{Map, Text};
+use xchg_units::{Date, Map, Text};
 
+pub use self::changes::{MatchStatus, ReportStatus};
 use super::Genium;
 use super::config::ParticipantConfig;
 use super::dictionary::tag;
@@ -26,6 +27,7 @@ values! {
         Addendum = b"4",
         NoWas = b"5",
         Break = b"7",
+        AllegedNew = b"11",
         AllegedAddendum = b"12",
         AllegedCancel = b"14",
         AllegedBreak = b"15",
@@ -118,24 +120,39 @@ impl Genium {
         let party = trade.party(side);
         let record = party.order.and_then(|order| self.orders.records.at(party.token, order));
         let quote = session_of(party.owner).and_then(|_| self.quotes.get(party.token));
-        let ownership = self.ownership_of(party);
+        let ownership = self.ownership_of(trade, side);
         Half {
             side,
             session: session_of(party.owner),
             order: party.order,
             cl_ord_id: record.map(|record| self.orders.cl_ord_id(record)).or(quote.map(|it| &*it.message_id)),
             quote_name: quote.map(|quote| &*quote.name),
-            exec_id: party.order.and_then(|order| self.round.exec_id_of(order)),
+            exec_id: party.order.and_then(|order| self.round.exec_id_of(order, trade.instrument)),
             firm: ownership.map_or(self.config.market_id.as_bytes(), |it| self.echoes.get(it.firm)),
             ownership,
         }
     }
 
-    /// Of the order or the quote behind one side of a trade.
-    fn ownership_of(&self, party: Party) -> Option<Ownership> {
+    /// Of the order, the quote or the report behind one side of a trade.
+    fn ownership_of(&self, trade: &Trade, side: Side) -> Option<Ownership> {
+        if trade.kind.is_reported() {
+            return self.reported.confirmed(trade.id).map(|reported| reported.ownership(side));
+        }
+        let party = trade.party(side);
         session_of(party.owner)?;
         let record = self.orders.records.at(party.token, party.order?);
         record.map(|record| record.details.ownership).or_else(|| Some(self.quotes.get(party.token)?.details))
+    }
+
+    pub(in crate::genium) fn trd_type(&self, trade: &Trade) -> &[u8] {
+        self.reported.confirmed(trade.id).map_or(TrdType::Regular.as_bytes(), |reported| &reported.trd_type)
+    }
+
+    /// A reported trade may have been made on an earlier day.
+    fn date_of(&self, market: &Market, trade: &Trade) -> Date {
+        self.reported
+            .confirmed(trade.id)
+            .map_or_else(|| self.trade_date(market, trade.time), |it| it.trade_date)
     }
 
     /// How a trade of the current round came about.

@@ -1,0 +1,38 @@
+//! Implied prices in a book by order (section 14.2.4.4).
+
+use serde::{Deserialize, Serialize};
+use xchg_fix::Writer;
+use xchg_market::{Market, OrderId, Rank};
+use xchg_units::Map;
+
+use super::ladder::Step;
+use crate::genium::dictionary::tag;
+
+/// QuoteCondition.
+const IMPLIED_PRICE: &[u8] = b"K";
+
+/// Each implied order that has been published, with the public number of its multileg order. A deletion needs that
+/// when the market no longer knows it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ImpliedEntries(Map<Rank, (OrderId, Rank)>);
+
+impl ImpliedEntries {
+    pub fn note(&mut self, market: &Market, steps: &[Step]) {
+        for (rank, order) in steps.iter().filter_map(|step| step.entry?.order) {
+            if let Some(source) = market.source_of(order).and_then(|source| market.order(source)) {
+                self.0.insert(rank, (order, source.rank));
+            }
+        }
+    }
+
+    pub fn forget_withdrawn(&mut self, market: &Market) {
+        self.0.retain(|_, (order, _)| market.source_of(*order).is_some());
+    }
+
+    /// An implied price goes by its multileg order's SecondaryOrderID, so that its owner can tell it.
+    pub fn write_identity(&self, writer: &mut Writer, rank: Option<Rank>) {
+        let source = rank.and_then(|rank| self.0.get(&rank)).map(|&(_, source)| source);
+        writer.optional(tag::QUOTE_CONDITION, source.map(|_| IMPLIED_PRICE));
+        writer.optional(tag::SECONDARY_ORDER_ID, source.or(rank).map(|rank| rank.0));
+    }
+}

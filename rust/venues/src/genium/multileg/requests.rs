@@ -1,0 +1,248 @@
+//! New Order Multileg and Multileg Order Cancel Replace.
+
+use xchg_fix::{Entry, Field, Fields, Message, quoted, values};
+use xchg_market::{InstrumentId, Leg, Market, OrderId, Reason, Side};
+use xchg_session::SessionId;
+use xchg_units::{Decimal, Text};
+
+use super::LegNote;
+use crate::Context;
+use crate::blocks::codes::{NO_SYMBOL, OrderSide, Validity};
+use crate::blocks::excerpt::Excerpt;
+use crate::blocks::legs::{self, AskedLeg};
+use crate::blocks::terms;
+use crate::genium::dictionary::tag;
+use crate::genium::parties::{NESTED_2_PARTIES, NESTED_3_PARTIES, NESTED_PARTIES, PARTIES};
+use crate::genium::rejection::Rejection;
+use crate::genium::securities::{INSTRUMENT, LEG};
+use crate::genium::{Genium, allocations, orders};
+
+values! {
+    pub enum Model { Predefined = b"0", Strategy = b"2" }
+    pub enum PriceMethod { Net = b"1" }
+}
+
+/// Table 76 allows these only for a product.
+const FOR_PRODUCTS: [u32; 5] =
+    [tag::SECURITY_ID, tag::ORDER_QTY, tag::DISPLAY_QTY, tag::NO_TRADING_SESSIONS, tag::REF_ORDER_ID];
+
+const LEG_ALLOCATIONS: [(u32, u32); 5] = [
+    (tag::LEG_ALLOC_ID, tag::ALLOC_ID),
+    (tag::NO_LEG_ALLOCS, tag::NO_ALLOCS),
+    (tag::LEG_ALLOC_ACCOUNT, tag::ALLOC_ACCOUNT),
+    (tag::LEG_ALLOC_ACCT_ID_SOURCE, tag::ALLOC_ACCT_ID_SOURCE),
+    (tag::LEG_INDIVIDUAL_ALLOC_ID, tag::INDIVIDUAL_ALLOC_ID),
+];
+
+/// What a report repeats of a leg, in the order of table 78. The fields of one row stay in the order sent.
+const ECHOED: [&[u32]; 8] = [
+    &[
+        tag::NO_LEG_ALLOCS,
+        tag::LEG_ALLOC_ACCOUNT,
+        tag::LEG_INDIVIDUAL_ALLOC_ID,
+        NESTED_2_PARTIES.count,
+        NESTED_2_PARTIES.id,
+        NESTED_2_PARTIES.source,
+        NESTED_2_PARTIES.role,
+        tag::LEG_ALLOC_QTY,
+        tag::LEG_ALLOC_ACCT_ID_SOURCE,
+        tag::LEG_SETTL_CURRENCY,
+    ],
+    &[tag::LEG_ALLOC_ID],
+    &[tag::LEG_POSITION_EFFECT],
+    &[NESTED_PARTIES.count, NESTED_PARTIES.id, NESTED_PARTIES.source, NESTED_PARTIES.role],
+    &[tag::LEG_PRICE],
+    &[tag::LEG_VOLATILITY],
+    &[tag::LEG_DIVIDEND_YIELD],
+    &[tag::LEG_CURRENCY_RATIO],
+];
+
+/// The entries of LegOrdGrp, read.
+#[derive(Default)]
+struct Legs {
+    asked: Vec<AskedLeg>,
+    notes: Vec<(InstrumentId, LegNote)>,
+}
+
+impl Genium {
+    pub(in crate::genium) fn new_multileg(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Rejection> {
+        let actor = self.authorise(context, session, request, PARTIES)?;
+        let legs = read_legs(context, request)?;
+        let has_product = request.has(tag::SECURITY_ID) || request.get(tag::SYMBOL) != Some(NO_SYMBOL);
+        let by_default = if has_product { Model::Predefined } else { Model::Strategy };
+        let (book, side, quantity) = match request.optional(tag::MULTILEG_MODEL)?.unwrap_or(by_default) {
+            Model::Predefined => {
+                (self.product(context.market, request, &legs)?, orders::side(request)?, None)
+            }
+            Model::Strategy => {
+                let (book, quantity) = strategy(context.market, request, &legs)?;
+                (book, Side::Buy, Some(quantity))
+            }
+        };
+        let order = as_single_order(request, quantity);
+        if let Some(order) = self.enter_order(context, session, &order.message()?, &actor, (book, side))? {
+            self.keep_leg_notes(context.market, order, book, legs);
+        }
+        Ok(())
+    }
+
+    pub(in crate::genium) fn replace_multileg(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+    ) -> Result<(), Rejection> {
+        self.authorise(context, session, request, PARTIES)?;
+        let order = self.named_order(context, session, request)?;
+        let legs = read_legs(context, request)?;
+        let book = self.product(context.market, request, &legs)?;
+        self.replace_order(context, session, &as_single_order(request, None).message()?)?;
+        self.keep_leg_notes(context.market, order.id, book, legs);
+        Ok(())
+    }
+
+    fn product(
+        &mut self,
+        market: &Market,
+        request: &Message,
+        legs: &Legs,
+    ) -> Result<InstrumentId, Rejection> {
+        let book = self.securities.find(market, request)?;
+        if market.legs(book).is_empty() {
+            let text = format!("{} is not a multileg security", quoted(&market.instrument(book).symbol));
+            return Err(Rejection::because(Reason::UnknownInstrument, text));
+        }
+        refuse_any(
+            request,
+            &[tag::CURRENCY, tag::LEG_PRICE, tag::LEG_CURRENCY_RATIO],
+            "is only for a strategy order",
+        )?;
+        refuse_any(request, &[tag::LEG_ORDER_QTY], "is only for a strategy order: give OrderQty (38)")?;
+        legs::check_restated(market, book, &legs.asked)?;
+        check_unskewed(market, market.legs(book))?;
+        Ok(book)
+    }
+
+    /// A replacement inherits nothing.
+    fn keep_leg_notes(&mut self, market: &Market, order: OrderId, book: InstrumentId, legs: Legs) {
+        for leg in market.legs(book) {
+            self.leg_notes.0.swap_remove(&(order, leg.instrument));
+        }
+        let notes = legs.notes.into_iter().filter(|(_, note)| !note.echoed.is_empty());
+        self.leg_notes.0.extend(notes.map(|(leg, note)| ((order, leg), note)));
+    }
+}
+
+/// The book and the quantity of a strategy order.
+fn strategy(
+    market: &mut Market,
+    request: &Message,
+    legs: &Legs,
+) -> Result<(InstrumentId, Decimal), Rejection> {
+    refuse_any(request, &FOR_PRODUCTS, "is not for a strategy order")?;
+    let wrong = [
+        (INSTRUMENT.symbol, NO_SYMBOL, "A strategy order must have Symbol (55) [N/A]"),
+        (tag::SIDE, OrderSide::AsDefined.as_bytes(), "A strategy order must have Side (54) B (as defined)"),
+        (
+            tag::TIME_IN_FORCE,
+            Validity::FillOrKill.as_bytes(),
+            "A strategy order must have TimeInForce (59) 4",
+        ),
+    ];
+    if let Some((.., text)) = wrong.into_iter().find(|&(tag, value, _)| request.get(tag) != Some(value)) {
+        return Err(Rejection::because(Reason::Terms, text));
+    }
+    if legs.asked.len() < 2 {
+        return Err(Rejection::because(Reason::UnknownInstrument, "A strategy needs two legs or more"));
+    }
+    for entry in request.group(tag::NO_LEGS) {
+        Rejection::require(&entry, tag::LEG_ORDER_QTY, "in each leg of a strategy order")?;
+    }
+    let (mut legs, quantity) = legs::strategy(&legs.asked, None)?;
+    for (leg, entry) in legs.iter_mut().zip(request.group(tag::NO_LEGS)) {
+        leg.limit = terms::price(&entry, tag::LEG_PRICE)?;
+        leg.currency_ratio = terms::price(&entry, tag::LEG_CURRENCY_RATIO)?;
+    }
+    check_unskewed(market, &legs)?;
+    check_currencies(market, request, &legs)?;
+    Ok((market.strategy(&legs)?, quantity))
+}
+
+/// Every leg must be the same number of round lots (section 6.2.1).
+fn check_unskewed(market: &Market, legs: &[Leg]) -> Result<(), Rejection> {
+    let lot = |leg: &Leg| market.instrument(leg.instrument).lot_or_one();
+    if legs.windows(2).all(|pair| pair[0].quantity(lot(&pair[1])) == pair[1].quantity(lot(&pair[0]))) {
+        return Ok(());
+    }
+    Err(Rejection::because(
+        Reason::Quantity,
+        "The order is skewed: every leg must be the same number of round lots",
+    ))
+}
+
+/// The marketplace has no exchange rates of its own (section 6.2.3.10).
+fn check_currencies(market: &Market, request: &Message, legs: &[Leg]) -> Result<(), Rejection> {
+    let unconverted = legs.iter().filter(|leg| leg.currency_ratio.is_none());
+    let currencies = unconverted.filter_map(|leg| market.instrument(leg.instrument).currency.as_deref());
+    let mut currencies = request.get(tag::CURRENCY).into_iter().chain(currencies.map(str::as_bytes));
+    let first = currencies.next();
+    match currencies.find(|&currency| Some(currency) != first) {
+        None => Ok(()),
+        Some(other) => {
+            let text = format!("The leg in {} needs a LegCurrencyRatio (20234)", quoted(other));
+            Err(Rejection::because(Reason::Terms, text))
+        }
+    }
+}
+
+fn read_legs(context: &mut Context, request: &Message) -> Result<Legs, Rejection> {
+    terms::supported::<PriceMethod>(request, tag::MULTILEG_PRICE_METHOD, "1 (net price)")?;
+    refuse_any(request, &[tag::LEG_EXEC_INST], "is not supported: no leg can be neutral in duration or FX")?;
+    let mut legs = Legs::default();
+    for entry in legs::entries(request)? {
+        let instrument = LEG.find_or_list(context, &entry)?;
+        legs.asked.push(AskedLeg::read(&entry, instrument)?);
+        legs.notes.push((instrument, note(&entry)?));
+    }
+    Ok(legs)
+}
+
+fn note(leg: &Entry) -> Result<LegNote, Rejection> {
+    let renamed = [LEG_ALLOCATIONS.as_slice(), &NESTED_2_PARTIES.renamed(NESTED_PARTIES)].concat();
+    let allocations = Excerpt::default().with_renamed(leg.iter(), &renamed);
+    allocations::check(&allocations.message()?)?;
+    let echoed = ECHOED.iter().flat_map(|row| leg.iter().filter(|field| row.contains(&field.tag)));
+    Ok(LegNote {
+        echoed: Text::new(Excerpt::default().with(echoed).bytes()),
+        allocations: Text::new(allocations.bytes()),
+    })
+}
+
+/// The order with its allocations' parties under a single order's tags, which its legs had taken.
+fn as_single_order(request: &Message, quantity: Option<Decimal>) -> Excerpt {
+    let renamed = NESTED_3_PARTIES.renamed(NESTED_PARTIES);
+    let add = |order: Excerpt, field: Field| match renamed
+        .iter()
+        .find(|(old, new)| [*old, *new].contains(&field.tag))
+    {
+        Some(&(old, new)) if old == field.tag => order.field(new, field.value),
+        Some(_) => order,
+        None => order.with([field].into_iter()),
+    };
+    let order = request.iter().fold(Excerpt::default(), add);
+    quantity.into_iter().fold(order, |order, quantity| order.field(tag::ORDER_QTY, quantity))
+}
+
+fn refuse_any(request: &Message, tags: &[u32], fault: &str) -> Result<(), Rejection> {
+    match tags.iter().find(|&&tag| request.has(tag)) {
+        Some(&tag) => {
+            Err(Rejection::because(Reason::Terms, format!("{} {fault}", tag::name_and_number(tag))))
+        }
+        None => Ok(()),
+    }
+}
