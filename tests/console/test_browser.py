@@ -68,7 +68,7 @@ def test_a_quickfix_order_is_seen_filled_from_the_page_and_seen_again_in_the_pas
     expect(page.get_by_label("Mode")).to_have_text("Past")
     expect(bids.locator(".size b")).to_have_text(["1,200"])
     expect(panel(page, "Trades")).to_contain_text("No trades")
-    expect(panel(page, "Messages").locator("td.type")).to_have_text(["ExecutionReport", "NewOrderSingle"])
+    expect(panel(page, "Messages").locator("span.type")).to_have_text(["ExecutionReport", "NewOrderSingle"])
     expect(page.get_by_role("button", name="Buy", exact=True)).to_be_disabled()
 
     with page.expect_download() as fork:
@@ -96,6 +96,11 @@ def test_the_operator_acts_as_the_other_side(live, page):
         press(page, "Sell")
         buyer.expect("ExecType=Trade|LastQty=40|LastPx=10.5")
 
+        remote.advance("5s")
+        page.get_by_role("img", name="Price and volume of ACME").click()
+        expect(page.get_by_label("Mode")).to_have_text("Past")
+        press(page, "Go live")
+        expect(page.get_by_label("Mode")).to_have_text("Live")
         panel(page, "Trades").locator("tbody tr").hover()
         press(page, "Bust")
         buyer.expect("ExecType=TradeCancel")
@@ -142,7 +147,7 @@ def test_the_keyboard_alone_reads_a_message_whose_markup_stays_text(live, page):
         for key in ("Escape", "/"):
             page.keyboard.press(key)
         page.keyboard.type("ExecType=New\n")
-        expect(panel(page, "Messages").locator("td.type")).to_have_text(["ExecutionReport"])
+        expect(panel(page, "Messages").locator("span.type")).to_have_text(["ExecutionReport"])
         for key in ("Escape", ":"):
             page.keyboard.press(key)
         expect(page.get_by_label("Command line")).to_be_focused()

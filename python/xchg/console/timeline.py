@@ -1,6 +1,7 @@
 """The exchange as it stood at any event, rebuilt from its journal."""
 
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,11 +41,11 @@ class Timeline:
             "interval_s": parameters.number("interval_s"),
         }
         event = await self._lane.run(lambda: event_at(self._journal, parameters.text("at")))
-        replayer = self._latest if event == END else self._past
+        replayer, end_bytes = self._latest if event == END else self._past, self._journal.stat().st_size
 
         def look() -> dict[str, Any]:
             # In one job, so that no other viewer's request can move the replayer in between.
-            has_arrived = self._advance(replayer, event)
+            has_arrived = self._advance(replayer, event, end_bytes)
             return _core.scene(replayer, focus) | {"arrived": has_arrived}
 
         while not (scene := await self._lane.run(look))["arrived"] and not parameters.flag("hurry"):
@@ -57,17 +58,16 @@ class Timeline:
 
     async def _travel(self, replayer: _core.Replayer, event: int, *, hurry: bool) -> bool:
         end_bytes = self._journal.stat().st_size
-
-        def advance() -> bool:
-            # A busy exchange is never caught up with. What it had written when we were asked is enough.
-            return self._advance(replayer, event) or (event == END and replayer.offset >= end_bytes)
-
+        advance = partial(self._advance, replayer, event, end_bytes)
         while not (has_arrived := await self._lane.run(advance)) and not hurry:
             pass
         return has_arrived
 
-    def _advance(self, replayer: _core.Replayer, event: int) -> bool:
-        """Works for one slice of time, and says whether that was enough."""
+    def _advance(self, replayer: _core.Replayer, event: int, end_bytes: int) -> bool:
+        """Works for one slice of time, and says whether that was enough.
+
+        A busy exchange is never caught up with, so the end is `end_bytes`: what it had written when we were asked.
+        """
         if replayer is self._latest and self._damage:
             return True
         replayer.approach(event)
@@ -84,7 +84,7 @@ class Timeline:
                 return True
             if replayer.events < goal:
                 return True
-        return replayer.events == event
+        return replayer.events == event or (event == END and replayer.offset >= end_bytes)
 
     def _facts(self, has_arrived: bool) -> dict[str, Any]:
         difference = self._latest.difference

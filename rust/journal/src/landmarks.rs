@@ -15,12 +15,15 @@ const NAME: &str = "landmarks";
 pub struct Landmarks {
     marks: Vec<(Position, Timestamp)>,
     last: LastRecord,
+    /// How many of the events passed are not in the cache, which a follower adds to a few at a time.
+    #[serde(skip)]
+    uncached_events: u64,
 }
 
 impl Landmarks {
     pub fn load(journal: &Reader, cache: &Cache) -> Self {
         let start = journal.start().position();
-        let fresh = || Self { marks: Vec::new(), last: LastRecord { start, end: start } };
+        let fresh = || Self { last: LastRecord { start, end: start }, ..Self::default() };
         cache.load(NAME, journal).map_or_else(fresh, |(landmarks, ..)| landmarks)
     }
 
@@ -61,8 +64,10 @@ impl Landmarks {
             }
             self.last = LastRecord { start, end: cursor.position() };
         }
-        if self.last.end.events - known >= EVENTS_WORTH_CACHING {
+        self.uncached_events += self.last.end.events - known;
+        if self.uncached_events >= EVENTS_WORTH_CACHING {
             cache.store(NAME, self.last, self);
+            self.uncached_events = 0;
         }
         Ok(())
     }

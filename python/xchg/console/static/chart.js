@@ -5,10 +5,19 @@ import { placesFor, price, quantity } from "./format.js";
 import { button, empty } from "./parts.js";
 import { goTo, set, state } from "./state.js";
 
-const INTERVALS = [["", "Day"], [1, "1s"], [5, "5s"], [15, "15s"], [60, "1m"], [300, "5m"]];
+const INTERVALS = [
+  ["", "Day"],
+  [1, "1s"],
+  [5, "5s"],
+  [15, "15s"],
+  [60, "1m"],
+  [300, "5m"],
+];
 const LABEL_STEPS_S = [5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400];
 const MARGIN = { top: 38, bottom: 22, left: 8 };
 const [SLOTS_MIN, VOLUME_SHARE, DIGIT_PX, LABELS_APART_PX] = [48, 0.16, 7, 80];
+// The candle's time, and the buttons that choose its length.
+const BESIDE_LEGEND_PX = 270;
 
 let size = { width: 0, height: 0 };
 let pointer = null;
@@ -52,26 +61,38 @@ function scales({ candles, interval_s }, places) {
   const slot = (right - MARGIN.left) / (slots + 1);
   const volumeMax = Math.max(...candles.map((one) => Number(one.volume)));
   return {
-    low, high, right, bottom, slot, last_s,
+    low,
+    high,
+    right,
+    bottom,
+    slot,
+    last_s,
     first_s: last_s - (slots - 1) * interval_s,
     x: (time_s) => Math.round(right - slot * (1.5 + (last_s - time_s) / interval_s)) + 0.5,
-    y: (value) => Math.round(MARGIN.top + ((high - value) / (high - low)) * (bottom - volumeHeight - 6 - MARGIN.top)) + 0.5,
+    y: (value) =>
+      Math.round(MARGIN.top + ((high - value) / (high - low)) * (bottom - volumeHeight - 6 - MARGIN.top)) + 0.5,
     height: (volume) => Math.max(1, Math.round((volume / volumeMax) * volumeHeight)),
   };
 }
 
 function drawing({ symbol, tick, chart }) {
   const { candles, interval_s } = chart;
-  const places = placesFor(tick, candles.map((one) => one.close));
+  const places = placesFor(
+    tick,
+    candles.map((one) => one.close),
+  );
   const scale = scales(chart, places);
-  const distance = (candle) => Math.abs(scale.x(candle.start_s) - pointer);
-  const pointed = pointer !== null && candles.reduce((best, one) => (distance(one) < distance(best) ? one : best));
+  const nearest = (across) => {
+    const distance = (candle) => Math.abs(scale.x(candle.start_s) - across);
+    return candles.reduce((best, one) => (distance(one) < distance(best) ? one : best));
+  };
+  const pointed = pointer !== null && nearest(pointer);
   const properties = {
     role: "img",
-    "aria-label": `${symbol}: ${candles.length} candles of ${interval_s} seconds`,
+    "aria-label": `Price and volume of ${symbol}`,
     onpointermove: (event) => point(event.offsetX),
     onpointerleave: () => point(null),
-    onclick: () => pointed && goTo(new Date((pointed.start_s + interval_s) * 1000 - 1).toISOString()),
+    onclick: (event) => goTo(new Date((nearest(event.offsetX).start_s + interval_s) * 1000 - 1).toISOString()),
   };
   return h(
     "svg",
@@ -79,7 +100,13 @@ function drawing({ symbol, tick, chart }) {
     h("g.axis", priceAxis(scale, places, candles.at(-1).close), timeAxis(scale, interval_s)),
     pointed && h("path.crosshair", { d: `M${scale.x(pointed.start_s)} ${MARGIN.top}V${scale.bottom}` }),
     h("g.buy", bodies(candles.filter(isRising), scale)),
-    h("g.sell", bodies(candles.filter((one) => !isRising(one)), scale)),
+    h(
+      "g.sell",
+      bodies(
+        candles.filter((one) => !isRising(one)),
+        scale,
+      ),
+    ),
     h("path.client-marks", { d: candles.map((one) => marks(one, scale)).join("") }),
     lastPrice(candles.at(-1), scale, places),
     legend(pointed || candles.at(-1), places),
@@ -108,12 +135,18 @@ function marks(candle, { x, y }) {
 
 function priceAxis({ low, high, right, y }, places, last) {
   const rough = Math.max(((high - low) * 44) / (y(low) - y(high)), 10 ** -places);
-  const step = [1, 2, 5, 10].map((times) => times * 10 ** Math.floor(Math.log10(rough))).find((one) => one >= rough * 0.999);
+  const step = [1, 2, 5, 10]
+    .map((times) => times * 10 ** Math.floor(Math.log10(rough)))
+    .find((one) => one >= rough * 0.999);
   const first = Math.ceil(low / step);
   const levels = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
   return levels.map((level) => [
     h("path", { d: `M0 ${y(level)}H${right}` }),
-    h("text", { x: right + 8, y: y(level) + 4 }, Math.abs(y(level) - y(last)) > 14 && price(level.toFixed(places), places)),
+    h(
+      "text",
+      { x: right + 8, y: y(level) + 4 },
+      Math.abs(y(level) - y(last)) > 14 && price(level.toFixed(places), places),
+    ),
   ]);
 }
 
@@ -122,7 +155,10 @@ function timeAxis({ first_s, last_s, x, slot, bottom }, interval_s) {
   const lines = [];
   for (let time_s = Math.ceil(first_s / step) * step; time_s <= last_s; time_s += step) {
     const label = x(time_s) > LABELS_APART_PX / 3 && timeOf(time_s).slice(0, step < 60 ? 8 : 5);
-    lines.push(h("path", { d: `M${x(time_s)} ${MARGIN.top - 6}V${bottom}` }), h("text.centred", { x: x(time_s), y: bottom + 15 }, label));
+    lines.push(
+      h("path", { d: `M${x(time_s)} ${MARGIN.top - 6}V${bottom}` }),
+      h("text.centred", { x: x(time_s), y: bottom + 15 }, label),
+    );
   }
   return lines;
 }
@@ -143,6 +179,7 @@ function legend(candle, places) {
   const trend = isRising(candle) ? "buy" : "sell";
   const spans = Object.entries(figures).map(([name, value]) => [name, price(value, places)]);
   spans.push(["V", quantity(candle.volume)]);
+  while (spans.length > 2 && spans.join(" ").length * DIGIT_PX > size.width - BESIDE_LEGEND_PX) spans.shift();
   const pair = ([name, value]) => [h("tspan", { dx: 9 }, name), h("tspan", { dx: 3, class: trend }, value)];
   return h("text.legend", { x: 12, y: 21 }, timeOf(candle.start_s), spans.map(pair));
 }

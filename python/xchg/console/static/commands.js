@@ -53,7 +53,11 @@ export async function openLine() {
       h("div.line.detail", summary),
     );
   openDialog("Command", () => [
-    h("form", { onsubmit }, input("Command line", { class: "command-line", placeholder: "halt ACME", value: line, oninput })),
+    h(
+      "form",
+      { onsubmit },
+      input("Command line", { class: "command-line", placeholder: "halt ACME", value: line, oninput }),
+    ),
     reply,
     h("ul.verbs", all.filter(({ name }) => name.startsWith(line.trim().split(" ")[0].toLowerCase())).map(entry)),
   ]);

@@ -20,7 +20,12 @@ export function dialog() {
   const { title, body, error } = state.dialog;
   return h(
     "dialog",
-    { key: title, "aria-label": title, mounted: show, onclose: () => state.dialog?.title === title && set({ dialog: null }) },
+    {
+      key: title,
+      "aria-label": title,
+      mounted: show,
+      onclose: () => state.dialog?.title === title && set({ dialog: null }),
+    },
     h("header", h("h2", title), h("div.tools", closeButton(close))),
     h("div.body", body(), error && h("p.sell", { role: "alert" }, error)),
   );
@@ -42,14 +47,32 @@ export function form(explanation, fields, label, submit) {
 }
 
 function field({ name, value, flag, required, placeholder, suggestions, choices, choose }) {
-  if (choices) return h("label", { key: name }, words(name), select(name, choices.map((one) => [one, one]), value, choose, { name }));
-  if (flag) return h("label.flag", input(name, { name, type: "checkbox", value: "yes", checked: Boolean(value) }), words(name));
+  if (choices)
+    return h(
+      "label",
+      { key: name },
+      words(name),
+      select(
+        name,
+        choices.map((one) => [one, one]),
+        value,
+        choose,
+        { name },
+      ),
+    );
+  if (flag)
+    return h("label.flag", input(name, { name, type: "checkbox", value: "yes", checked: Boolean(value) }), words(name));
   const list = suggestions && `suggested-${name}`;
   return h(
     "label",
     { key: name },
     words(name),
     input(name, { name, value, required, placeholder, list }),
-    list && h("datalist", { id: list }, suggestions.map((one) => h("option", { value: one }))),
+    list &&
+      h(
+        "datalist",
+        { id: list },
+        suggestions.map((one) => h("option", { value: one })),
+      ),
   );
 }

@@ -48,7 +48,12 @@ export function openFault(session = "") {
     const [explanation, ...settings] = ACTIONS[action];
     const fields = [
       { name: "action", value: action, choices: Object.keys(ACTIONS), choose },
-      { name: "session", value: session, placeholder: "all", suggestions: state.scene.sessions.map((one) => one.comp_id) },
+      {
+        name: "session",
+        value: session,
+        placeholder: "all",
+        suggestions: state.scene.sessions.map((one) => one.comp_id),
+      },
       hinted("match"),
       { ...hinted("times"), value: "1" },
       ...[...settings, "chance"].map(hinted),

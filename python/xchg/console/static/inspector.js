@@ -80,8 +80,16 @@ function message(one, isOpen) {
   return h(
     "details",
     { open: isOpen },
-    h("summary", h("div.line", direction(one), h("b", one.type), h("span.faint", ` ${one.session}`)), h("div.line", summary(one))),
-    id && h("div.tools", button(`Life of order ${id}`, () => inspectOrder(id, one.session))),
+    h(
+      "summary",
+      h("div.line", direction(one), h("b", one.type), h("span.faint", ` ${one.session}`)),
+      h("div.line", summary(one)),
+    ),
+    id &&
+      h(
+        "div.tools",
+        button(`Life of order ${id}`, () => inspectOrder(id, one.session)),
+      ),
     h("table.fields", h("tbody", fields)),
     h("code.wire", one.fix),
   );
@@ -92,7 +100,11 @@ function lives(stories) {
   const moment = ({ event, time, lines }) =>
     h(
       "li",
-      h("div.tools", button(`Event ${quantity(event)}`, () => inspectEvent(event)), h("span.faint", clock(time))),
+      h(
+        "div.tools",
+        button(`Event ${quantity(event)}`, () => inspectEvent(event)),
+        h("span.faint", clock(time)),
+      ),
       lines.map(lifeLine),
     );
   return stories.map(({ title, moments }) => [h("h3.story", title), h("ol.life", moments.map(moment))]);

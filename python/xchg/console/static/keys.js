@@ -33,7 +33,12 @@ const ALSO = { "↑ ↓": "Move in a list", Enter: "Open a row", Esc: "Close" };
 
 export function openKeys() {
   const keys = [...Object.entries(KEYS).map(([key, [meaning]]) => [key, meaning]), ...Object.entries(ALSO)];
-  openDialog("Keys", () => h("dl.keys", keys.map(([key, meaning]) => h("div", h("dt", h("kbd", key)), h("dd", meaning)))));
+  openDialog("Keys", () =>
+    h(
+      "dl.keys",
+      keys.map(([key, meaning]) => h("div", h("dt", h("kbd", key)), h("dd", meaning))),
+    ),
+  );
 }
 
 function stepInstrument(way) {

@@ -12,11 +12,18 @@ export function ladder() {
   const { bids, asks, tick } = instrument;
   const rungs = [...bids, ...asks];
   const scale = {
-    places: placesFor(tick, rungs.map((rung) => rung.price)),
+    places: placesFor(
+      tick,
+      rungs.map((rung) => rung.price),
+    ),
     largest: Math.max(...rungs.map((rung) => Number(rung.quantity))),
   };
   const side = (kind, label, levels) =>
-    h(`div.side.${kind}`, { role: "list", "aria-label": label }, levels.map((level, index) => rung(kind, level, index, scale)));
+    h(
+      `div.side.${kind}`,
+      { role: "list", "aria-label": label },
+      levels.map((level, index) => rung(kind, level, index, scale)),
+    );
   return panel(
     "Depth",
     h("span.faint", instrument.symbol),
@@ -34,8 +41,14 @@ function rung(kind, level, index, { places, largest }) {
     h("small", level.orders),
     h("b", quantity(level.quantity)),
   );
-  const client = level.first_client !== null && h("span.client", h("span", level.first_client), h("b", quantity(level.clients_quantity)));
-  const cells = [size, h("span.price", level.price === null ? "Market" : price(level.price, places)), h("span.owner", client)];
+  const client =
+    level.first_client !== null &&
+    h("span.client", h("span", level.first_client), h("b", quantity(level.clients_quantity)));
+  const cells = [
+    size,
+    h("span.price", level.price === null ? "Market" : price(level.price, places)),
+    h("span.owner", client),
+  ];
   const properties = {
     key: level.price,
     role: "listitem",

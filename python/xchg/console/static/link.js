@@ -2,7 +2,8 @@
 
 import { set, state } from "./state.js";
 
-const fragment = (at) => `#${new URLSearchParams(Object.entries({ at, symbol: state.symbol }).filter(([, one]) => one !== null))}`;
+const fragment = (at) =>
+  `#${new URLSearchParams(Object.entries({ at, symbol: state.symbol }).filter(([, one]) => one !== null))}`;
 
 export function readLink() {
   const parameters = new URLSearchParams(location.hash.slice(1));

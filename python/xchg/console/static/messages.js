@@ -7,8 +7,16 @@ import { button, empty, input, panel, row, select, table } from "./parts.js";
 import { set, state } from "./state.js";
 import { isSearching, listEarlier } from "./sync.js";
 
-const HEADINGS = [["event", "Event"], ["time", "Time"], ["session", "Session"], ["type", "Message"], ["summary", ""]];
-const SIDES = [["", "xchg's answers"], ["venue", "The venue's answers"]];
+const HEADINGS = [
+  ["event", "Event"],
+  ["time", "Time"],
+  ["session", "Session"],
+  ["message", "Message"],
+];
+const SIDES = [
+  ["", "xchg's answers"],
+  ["venue", "The venue's answers"],
+];
 
 export const narrow = (changes) => set({ filter: { ...state.filter, ...changes } });
 
@@ -25,9 +33,8 @@ export function messages() {
       },
       h("td.event.faint", quantity(message.event)),
       h("td.time.faint", clock(message.time)),
-      h("td.session", direction(message), message.session),
-      h("td.type", { class: isRefusal(message) && "sell" }, message.type),
-      h("td.summary", summary(message)),
+      h("td.session", { title: message.session }, direction(message), message.session),
+      h("td", h("span.type", { class: isRefusal(message) && "sell" }, message.type), summary(message)),
     ),
   );
   let foot = !rows.length && empty("No messages.");
@@ -40,7 +47,12 @@ export function messages() {
 function filters() {
   const { filter, journal } = state;
   const field = (name, label, placeholder) =>
-    input(label, { class: name, placeholder, value: filter[name], onchange: (event) => narrow({ [name]: event.target.value }) });
+    input(label, {
+      class: name,
+      placeholder,
+      value: filter[name],
+      onchange: (event) => narrow({ [name]: event.target.value }),
+    });
   const admin = { "aria-pressed": String(!filter.no_admin), title: "Show logons, heartbeats and the like" };
   return [
     journal.imported && select("Whose answers", SIDES, filter.side, (side) => narrow({ side })),
@@ -60,7 +72,7 @@ const isRefusal = ({ type, summary, delivery }) =>
   type.endsWith("Reject") || summary.OrdStatus === "Rejected" || delivery === "garbled";
 
 export function summary({ summary: fields, delivery, fix }) {
-  if (delivery === "garbled") return [h("b.sell", "garbled"), h("span.faint", fix)];
+  if (delivery === "garbled") return [h("b.sell", "garbled "), h("span.faint", fix)];
   const traded = fields.LastQty ?? fields.LastShares;
   const [amount, at] = Number(traded) ? [traded, fields.LastPx] : [fields.OrderQty, fields.Price];
   const terms = [amount, fields.Symbol ?? fields.SecurityID, at && `@ ${at}`].filter(Boolean).join(" ");

@@ -11,7 +11,8 @@ import { canAct, state } from "./state.js";
 export function orders() {
   const { orders: open = [], order_count: count, tick, symbol } = state.scene.instrument ?? {};
   const cards = open.map((order, index) => card(order, index, placesFor(tick, order.price)));
-  const none = !cards.length && empty(symbol ? `No client has an open order in ${symbol}.` : "No client has an open order.");
+  const none =
+    !cards.length && empty(symbol ? `No client has an open order in ${symbol}.` : "No client has an open order.");
   const tally = count > cards.length ? `newest ${cards.length} of ${quantity(count)}` : count || "";
   return panel("Client orders", h("span.faint", tally), h("div.scroll", h("ul", cards), none));
 }
@@ -22,15 +23,28 @@ function card(order, index, places) {
   const at = order.price === null ? words(order.kind) : `@ ${price(order.price, places)}`;
   return h(
     "li.card",
-    { key: order.number, "data-row": true, tabindex: index === 0 ? 0 : -1, onclick: () => inspectOrder(name, order.session) },
-    h("div.line", h("b", { class: order.side }, order.side === "buy" ? "Buy" : "Sell"), ` ${quantity(order.leaves)} ${at}`),
+    {
+      key: order.number,
+      "data-row": true,
+      tabindex: index === 0 ? 0 : -1,
+      onclick: () => inspectOrder(name, order.session),
+    },
+    h(
+      "div.line",
+      h("b", { class: order.side }, order.side === "buy" ? "Buy" : "Sell"),
+      ` ${quantity(order.leaves)} ${at}`,
+    ),
     h("div.tools", canAct() && [rowButton("Fill…", () => openFill(order, name)), rowButton("Cancel", cancel)]),
     h("div.line.detail", h("span.client-name", order.session), ` ${name} · ${standing(order)}`),
   );
 }
 
 function standing({ queue, status, filled }) {
-  const place = !queue ? words(status) : queue.orders_ahead ? `${quantity(queue.quantity_ahead)} ahead` : "first in queue";
+  const place = !queue
+    ? words(status)
+    : queue.orders_ahead
+      ? `${quantity(queue.quantity_ahead)} ahead`
+      : "first in queue";
   return filled === "0" ? place : `${quantity(filled)} filled · ${place}`;
 }
 
@@ -42,5 +56,7 @@ function openFill(order, name) {
   const submit = (given) => {
     actOnOrder("fill", order, given, `Filled ${given.quantity ?? order.leaves} of ${name}.`);
   };
-  openDialog(`Fill ${order.session}'s ${name}`, () => form("The house takes the other side, whatever the book holds.", fields, "Fill", submit));
+  openDialog(`Fill ${order.session}'s ${name}`, () =>
+    form("The house takes the other side, whatever the book holds.", fields, "Fill", submit),
+  );
 }

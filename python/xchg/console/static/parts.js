@@ -7,14 +7,19 @@ export function panel(name, tools, ...body) {
   return h("section.panel", { class: name.toLowerCase().replace(" ", "-"), "aria-label": name }, heading, body);
 }
 
-export const button = (label, onclick, properties = {}) => h("button", { type: "button", onclick, ...properties }, label);
+export const button = (label, onclick, properties = {}) =>
+  h("button", { type: "button", onclick, ...properties }, label);
 
 export const empty = (...text) => h("p.empty", text);
 
 /** `choices` are pairs of a value and its label. */
 export function select(label, choices, value, choose, properties = {}) {
   const options = choices.map(([one, text]) => h("option", { key: one, value: one }, text));
-  return h("select", { "aria-label": label, value, onchange: (event) => choose(event.target.value), ...properties }, options);
+  return h(
+    "select",
+    { "aria-label": label, value, onchange: (event) => choose(event.target.value), ...properties },
+    options,
+  );
 }
 
 export const input = (label, properties) =>
@@ -22,7 +27,13 @@ export const input = (label, properties) =>
 
 /** `headings` are pairs of a class, which sets the column's width and alignment, and a label. */
 export function table(headings, rows, ...after) {
-  const head = h("thead", h("tr", headings.map(([kind, label]) => h(`th.${kind}`, { scope: "col" }, label))));
+  const head = h(
+    "thead",
+    h(
+      "tr",
+      headings.map(([kind, label]) => h(`th.${kind}`, { scope: "col" }, label)),
+    ),
+  );
   return h("div.scroll", h("table", head, h("tbody", rows)), after);
 }
 

@@ -6,7 +6,16 @@ import { change, placesFor, price, quantity, words } from "./format.js";
 import { button, select } from "./parts.js";
 import { canAct, state } from "./state.js";
 
-const PHASES = ["pre_open", "opening_auction", "continuous", "intraday_auction", "closing_auction", "quiescent", "post_close", "closed"];
+const PHASES = [
+  "pre_open",
+  "opening_auction",
+  "continuous",
+  "intraday_auction",
+  "closing_auction",
+  "quiescent",
+  "post_close",
+  "closed",
+];
 
 export function quote() {
   const { instrument } = state.scene;
@@ -28,9 +37,15 @@ export function quote() {
       last !== null && h("strong.last", price(last, places)),
       h("span", { class: trend }, text),
       h("span.faint.description", description),
-      h("div.tools", canAct() ? controls(instrument) : h("span.tag", { class: instrument.phase }, words(instrument.phase))),
+      h(
+        "div.tools",
+        canAct() ? controls(instrument) : h("span.tag", { class: instrument.phase }, words(instrument.phase)),
+      ),
     ),
-    h("dl", Object.entries(figures).map(([name, value]) => h("div", h("dt", name), h("dd", value)))),
+    h(
+      "dl",
+      Object.entries(figures).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+    ),
   );
 }
 

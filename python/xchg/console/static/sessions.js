@@ -14,12 +14,17 @@ export function sessions() {
   const { sessions: all, faults } = state.scene;
   const present = all.filter((session) => session.logged_on);
   const shown = [...present, ...all.filter((session) => !session.logged_on)].slice(0, SESSIONS_MAX);
-  const note = !all.length ? "No client has logged on." : all.length > shown.length && `${shown.length} of ${quantity(all.length)}`;
+  const note = !all.length
+    ? "No client has logged on."
+    : all.length > shown.length && `${shown.length} of ${quantity(all.length)}`;
   return panel(
     "Sessions",
     h("span.faint", all.length > 0 && `${present.length} of ${all.length} on`),
     h("div.scroll", h("ul", shown.map(session)), note && empty(note)),
-    faults.length > 0 && [h("header", h("h2", "Faults")), h("ul.scroll.faults", faults.slice(0, SESSIONS_MAX).map(fault))],
+    faults.length > 0 && [
+      h("header", h("h2", "Faults")),
+      h("ul.scroll.faults", faults.slice(0, SESSIONS_MAX).map(fault)),
+    ],
   );
 }
 

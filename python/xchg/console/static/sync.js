@@ -37,7 +37,8 @@ let sceneAsked = null;
 
 async function syncScene() {
   const journal = await get("journal", { hurry: true });
-  if (!state.isReachable || JSON.stringify(journal) !== JSON.stringify(state.journal)) set({ journal, isReachable: true });
+  if (!state.isReachable || JSON.stringify(journal) !== JSON.stringify(state.journal))
+    set({ journal, isReachable: true });
   const { at, symbol, search, interval_s } = state;
   const question = (at) => JSON.stringify([at, symbol, search, interval_s, at === null && journal.events]);
   if (question(at) === sceneAsked) {

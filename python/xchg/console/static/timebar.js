@@ -9,7 +9,12 @@ import { linkToThisMoment } from "./link.js";
 import { button, iconButton, input } from "./parts.js";
 import { goTo, notify, state, step } from "./state.js";
 
-const EXPORTS = { fix: "FIX, a message a line", csv: "CSV, for a spreadsheet", json: "JSON lines", pretty: "Decoded text" };
+const EXPORTS = {
+  fix: "FIX, a message a line",
+  csv: "CSV, for a spreadsheet",
+  json: "JSON lines",
+  pretty: "Decoded text",
+};
 
 export const pauseOrFollow = () => goTo(state.at === null ? state.scene.event : null);
 
@@ -39,7 +44,11 @@ export function timebar() {
     }),
     input("Go to an event or a time", { class: "jump", placeholder: "Event or time", onkeydown: jump }),
     button("Copy link", copyLink),
-    h("a.button", { href: download("fork", { at: scene.event }), download: true, title: "A journal that ends here, to be served" }, "Fork"),
+    h(
+      "a.button",
+      { href: download("fork", { at: scene.event }), download: true, title: "A journal that ends here, to be served" },
+      "Fork",
+    ),
     button("Export…", openExport),
   );
 }
@@ -57,7 +66,8 @@ async function copyLink() {
 
 function openExport() {
   const at = state.scene.event;
-  const link = ([format, label]) => h("a.button", { href: download("export", { ...state.filter, at, format }), download: true }, label);
+  const link = ([format, label]) =>
+    h("a.button", { href: download("export", { ...state.filter, at, format }), download: true }, label);
   openDialog("Export messages", () => [
     h("p.faint", `Those up to event ${quantity(at)} that pass the filters of the Messages panel.`),
     h("div.choices", Object.entries(EXPORTS).map(link)),

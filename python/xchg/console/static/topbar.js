@@ -43,7 +43,13 @@ export function topbar() {
     h("span.name", journal.name),
     h("span.faint", `${journal.venue} venue`),
     h("span.mode", { class: kind, "aria-label": "Mode" }, label),
-    h("time", { title: "The time of the event shown" }, h("span.faint", scene.time.slice(0, 10)), clock(scene.time), h("span.faint", "UTC")),
+    h(
+      "time",
+      { title: "The time of the event shown" },
+      h("span.faint", scene.time.slice(0, 10)),
+      clock(scene.time),
+      h("span.faint", "UTC"),
+    ),
     h(
       "div.tools",
       journal.live && commands,

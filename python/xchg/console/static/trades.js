@@ -6,11 +6,19 @@ import { clock, placesFor, price, quantity } from "./format.js";
 import { empty, panel, row, rowButton, table } from "./parts.js";
 import { canAct, goTo, state } from "./state.js";
 
-const HEADINGS = [["time", "Time"], ["number", "Price"], ["number", "Size"], ["parties", "Client"]];
+const HEADINGS = [
+  ["time", "Time"],
+  ["number", "Price"],
+  ["number", "Size"],
+  ["parties", "Client"],
+];
 
 export function trades() {
   const { trades: prints = [], tick } = state.scene.instrument ?? {};
-  const places = placesFor(tick, prints.map((print) => print.price));
+  const places = placesFor(
+    tick,
+    prints.map((print) => print.price),
+  );
   const rows = prints.map((print, index) => {
     const { trade, buyer, seller, busted } = print;
     const title = `Trade ${trade}: ${buyer ?? "the house"} bought from ${seller ?? "the house"}${busted ? "; busted" : ""}`;
