@@ -213,7 +213,9 @@ impl Market {
             let selection = Selection { instrument: Some(book), ..Selection::default() };
             self.cancel_all(now, &selection, CancelReason::Delisted, events);
         }
-        self.expire_quotes(Some(instrument), &mut Step { now, events });
+        let step = &mut Step { now, events };
+        self.expire_quotes(Some(instrument), step);
+        self.call_off_one_sided(instrument, step);
         self.books.remove_identifiers(instrument);
         self.books[instrument].is_listed = false;
         self.set_interruption_timer(instrument, None);

@@ -164,6 +164,17 @@ impl Market {
         self.enter_stage(instrument, None, step);
     }
 
+    /// Ends the auction, if there is one, of a book that has been emptied for delisting.
+    pub(crate) fn call_off_one_sided(&mut self, instrument: InstrumentId, step: &mut Step) {
+        let Some(Running { terms, .. }) = self.one_sided.swap_remove(&instrument) else { return };
+        for due in [terms.bidding_ends, terms.executes] {
+            self.timers.remove(&(due, Timer::OneSided(instrument)));
+        }
+        step.events
+            .push(Event::OneSided { instrument, event: OneSidedEvent::Executed(Box::default(), None) });
+        self.enter_stage(instrument, None, step);
+    }
+
     /// Part of settling, once bidding has closed.
     pub(crate) fn foresee(&mut self, instrument: InstrumentId, step: &mut Step) {
         let (result, _) = self.allot(instrument, &self.one_sided[&instrument].terms);
