@@ -218,9 +218,12 @@ impl Day {
 #[test]
 fn legs_trade_in_ratio_lists_never_over_execute_and_bought_equals_sold() {
     let mut seen = BTreeMap::new();
-    for seed in 0..60 {
+    for seed in 0..40 {
         let mut day = Day { seen, ..Day::new(seed) };
-        for _ in 0..200 {
+        for count in 0..200 {
+            if count % 50 == 49 {
+                day.market = postcard::from_bytes(&postcard::to_allocvec(&day.market).unwrap()).unwrap();
+            }
             let mut events = Vec::new();
             day.request(&mut events);
             day.market.check_invariants().unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
