@@ -18,7 +18,10 @@ from xchg.printing.story import as_data, story_lines
 def command(
     journal: Path,
     name: Annotated[
-        str, typer.Argument(metavar="ID", help="Its OrderID, any ClOrdID that it has had, or a quote's ID.")
+        str,
+        typer.Argument(
+            metavar="ID", help="Its OrderID, any ClOrdID that it has had, a quote's ID or a TradeReportID."
+        ),
     ],
     session: Annotated[
         str | None, typer.Option(help="Its owner, where several have used that ClOrdID.")

@@ -49,10 +49,9 @@ def status_lines(status: Data) -> Iterator[str]:
 
 def book_lines(book: Data, *, depth: int | None = None, by_order: bool = False) -> Iterator[str]:
     statistics = book["statistics"]
-    traded = (
-        f", last {statistics['last']}, volume {statistics['volume']}"
-        if statistics["last"] is not None
-        else ""
+    # A trade away from the book adds to the volume and sets no last price.
+    traded = "".join(
+        f", {key} {statistics[key]}" for key in ("last", "volume") if statistics["trades"] and statistics[key]
     )
     yield f"{printable(book['symbol'])}: {words(book['phase'])}{traded}"
     if indicative := book["indicative"]:

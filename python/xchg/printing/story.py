@@ -12,11 +12,16 @@ from xchg.printing.text import barred, counted, iso_time, printable, shown
 _ASKED = (
     *("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce"),
     *("QuoteID", "QuoteMsgID", "QuoteRespID", "QuoteRespType", "BidPx", "BidSize", "OfferPx", "OfferSize"),
+    *("ListID", "TradeReportID", "TradeReportRefID", "TradeReportType", "LastQty", "LastPx"),
 )
 _ANSWERED = (
     "ExecType",
     "OrdStatus",
     "QuoteStatus",
+    "ListOrderStatus",
+    "TrdRptStatus",
+    "MatchStatus",
+    "TradeID",
     "OrderID",
     "LastQty",
     "LastShares",
@@ -35,6 +40,8 @@ def story_lines(story: Data, glossary: Glossary) -> Iterator[str]:
 
 
 def story_title(story: Data) -> str:
+    if story["is_trade_report"]:
+        return printable(f"{story['session']}: a trade report")
     known = [moment["order"] for moment in story["moments"] if moment["order"]]
     chain = " -> ".join(dict.fromkeys(order["cl_ord_id"] for order in known if order["cl_ord_id"]))
     title = f"order {known[-1]['order_id']} ({chain})" if known else "a request that made no order"
@@ -72,7 +79,12 @@ def as_data(story: Data) -> Data:
 def _summary(said: Data, glossary: Glossary) -> str:
     msg_type = said["bytes"].partition(b"\x0135=")[2].partition(b"\x01")[0]
     message = Message(said["bytes"], 0, None, None, b"", b"", msg_type, "sent", 0, 0)
-    values = {name: meaning or shown(value) for _, _, name, value, meaning, _ in glossary.describe(message)}
+    values, is_another_entry = {}, False
+    for _, _, name, value, meaning, _ in glossary.describe(message):
+        if name == "ClOrdID" and said["entry"] is not None:
+            is_another_entry = value.decode(errors="replace") != said["entry"]
+        if not is_another_entry:
+            values[name] = meaning or shown(value)
     fields = (
         f"{name}={values[name]}" for name in (_ASKED if said["inbound"] else _ANSWERED) if name in values
     )

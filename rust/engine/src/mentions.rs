@@ -31,6 +31,7 @@ pub(crate) struct Names {
     pub(crate) cl_ord_ids: Set<Text>,
     pub(crate) order_ids: Set<Text>,
     pub(crate) quote_ids: Set<Text>,
+    pub(crate) report_ids: Set<Text>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -39,6 +40,8 @@ pub struct Said {
     pub session: Text,
     #[serde(with = "serde_bytes")]
     pub bytes: Vec<u8>,
+    /// In a message about a list, the ClOrdID of the entry that was looked for.
+    pub entry: Option<Text>,
     /// Its ClOrdID and OrigClOrdID.
     #[serde(skip)]
     pub(crate) cl_ord_ids: Vec<Text>,
@@ -47,6 +50,9 @@ pub struct Said {
     /// Whatever in it can name a quote, or a message about one.
     #[serde(skip)]
     pub(crate) quote_ids: Vec<Text>,
+    /// The TradeReportID and TradeReportRefID of a message about a trade that no order made.
+    #[serde(skip)]
+    pub(crate) report_ids: Vec<Text>,
     #[serde(skip)]
     pub(crate) is_buy: bool,
 }
@@ -59,14 +65,24 @@ pub struct Mention {
 }
 
 impl Said {
-    fn read(inbound: bool, bytes: &[u8]) -> Option<Self> {
+    fn read(inbound: bool, bytes: &[u8], names: &Names) -> Option<Self> {
         let message = Message::parse(bytes).ok()?;
         let text = |tag| message.get(tag).map(Text::new);
+        let mut listed = message.group(tag::NO_ORDERS).filter_map(|entry| entry.get(tag::CL_ORD_ID));
+        let entry = listed.find(|&id| names.cl_ord_ids.contains(id)).map(Text::new);
+        let report_ids = [tag::TRADE_REPORT_ID, tag::TRADE_REPORT_REF_ID].into_iter().filter_map(text);
         Some(Self {
             inbound,
             session: text(if inbound { tag::SENDER_COMP_ID } else { tag::TARGET_COMP_ID })?,
             bytes: bytes.into(),
-            cl_ord_ids: [tag::CL_ORD_ID, tag::ORIG_CL_ORD_ID].into_iter().filter_map(text).collect(),
+            cl_ord_ids: match &entry {
+                Some(id) => vec![id.clone()],
+                None => [tag::CL_ORD_ID, tag::ORIG_CL_ORD_ID].into_iter().filter_map(text).collect(),
+            },
+            entry,
+            report_ids: report_ids
+                .filter(|_| !message.has(tag::ORDER_ID) && !message.has(tag::CL_ORD_ID))
+                .collect(),
             // Every rejection shares the first, and the fill of a quote may have the client's own name for it here.
             order_id: text(tag::ORDER_ID).filter(|id| {
                 !id.eq_ignore_ascii_case(b"NONE") && message.get(tag::SECONDARY_CL_ORD_ID) != Some(id)
@@ -86,11 +102,12 @@ impl Names {
         said.cl_ord_ids.iter().any(|id| self.cl_ord_ids.contains(id))
             || said.order_id.as_ref().is_some_and(|id| self.order_ids.contains(id))
             || said.quote_ids.iter().chain(&said.cl_ord_ids).any(|id| self.quote_ids.contains(id))
+            || said.report_ids.iter().any(|id| self.report_ids.contains(id))
     }
 
     /// What a message that names the order must hold, which is far quicker to find than fields are to parse.
     fn finders(&self) -> Vec<Finder<'static>> {
-        let in_use = [&self.cl_ord_ids, &self.order_ids, &self.quote_ids]
+        let in_use = [&self.cl_ord_ids, &self.order_ids, &self.quote_ids, &self.report_ids]
             .into_iter()
             .flat_map(|ids| ids.iter().rev().take(NAMES_IN_USE));
         in_use.map(|name| Finder::new(&[b"=", &name[..], &[SOH]].concat()).into_owned()).collect()
@@ -109,7 +126,7 @@ pub(crate) fn next_mention(
     while let Some(record) = browser.next_record()?.filter(|record| record.number <= scope.last_event) {
         let messages: Vec<_> = messages_of(&record, scope.observed)
             .filter(|(_, bytes)| finders.iter().any(|finder| finder.find(bytes).is_some()))
-            .filter_map(|(inbound, bytes)| Said::read(inbound, bytes))
+            .filter_map(|(inbound, bytes)| Said::read(inbound, bytes, names))
             .filter(|said| {
                 scope.comp_id.is_none_or(|comp_id| *said.session == *comp_id) && names.are_in(said)
             })

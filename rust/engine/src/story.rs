@@ -20,6 +20,8 @@ const STORIES_MAX: usize = 20;
 #[derive(Debug, Serialize)]
 pub struct Story {
     pub session: Text,
+    /// It is about a privately negotiated trade, which has no order.
+    pub is_trade_report: bool,
     pub moments: Vec<Moment>,
 }
 
@@ -44,11 +46,12 @@ pub struct Fill {
     pub counterparty: Option<NamedOrder>,
 }
 
-/// The orders that were ever called `name`, as a ClOrdID or as an OrderID, and the sides of the quotes that were.
+/// The orders that were ever called `name`, as a ClOrdID or as an OrderID, and the sides of quotes and the trade
+/// reports that were.
 pub fn stories(path: &Path, name: &[u8], scope: Scope) -> Result<Vec<Story>, Error> {
     let mut teller = Teller { browser: Browser::open(path)?, replayer: Replayer::open(path)?, scope };
     let only = || Set::from_iter([Text::new(name)]);
-    let names = Names { cl_ord_ids: only(), order_ids: only(), quote_ids: only() };
+    let names = Names { cl_ord_ids: only(), order_ids: only(), quote_ids: only(), report_ids: only() };
     let mut told_sides = Set::default();
     let (mut stories, mut told, mut after) = (Vec::new(), Set::<(u64, Vec<u8>)>::default(), 0);
     while stories.len() < STORIES_MAX
@@ -87,6 +90,9 @@ struct Teller<'a> {
 impl Teller<'_> {
     /// The story of the order that `said`, at `event`, is about; `None` if it is only a copy of another's report.
     fn tell(&mut self, event: u64, said: &Said) -> Result<Option<Story>, Error> {
+        if said.inbound && !said.report_ids.is_empty() {
+            return self.tell_trade_report(event, said).map(Some);
+        }
         self.replayer.seek(event)?;
         let (scope, mut names) = (Scope { comp_id: Some(&said.session), ..self.scope }, Names::default());
         let order = order_meant_by(self.replayer.exchange(), said);
@@ -120,7 +126,20 @@ impl Teller<'_> {
             }
             moments.push(moment);
         }
-        Ok(Some(Story { session: said.session.clone(), moments }))
+        Ok(Some(Story { session: said.session.clone(), is_trade_report: false, moments }))
+    }
+
+    /// Each message about a report refers to the one before it.
+    fn tell_trade_report(&mut self, event: u64, first: &Said) -> Result<Story, Error> {
+        let mut names = Names { report_ids: first.report_ids.iter().cloned().collect(), ..Names::default() };
+        let scope = Scope { comp_id: Some(&first.session), ..self.scope };
+        let (mut moments, mut after) = (Vec::new(), event - 1);
+        while let Some(mention) = next_mention(&mut self.browser, after, &names, scope)? {
+            after = mention.event;
+            names.report_ids.extend(mention.messages.iter().flat_map(|said| said.report_ids.iter().cloned()));
+            moments.push(Moment { mention, fills: Vec::new(), order: None, queue: None });
+        }
+        Ok(Story { session: first.session.clone(), is_trade_report: true, moments })
     }
 
     /// The orders that are the sides of the quote that `said`, at `event`, calls `name`.
@@ -161,7 +180,7 @@ impl Teller<'_> {
                 moments.push(moment);
             }
         }
-        Ok(Story { session: session.clone(), moments })
+        Ok(Story { session: session.clone(), is_trade_report: false, moments })
     }
 
     /// Stands after the event that entered `order`, which is no later than `known_at`, and gives its number.

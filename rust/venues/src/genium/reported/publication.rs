@@ -128,7 +128,9 @@ impl Withheld {
 impl Genium {
     /// Publishes the deferred trades that are due by then. One that was broken meanwhile is never published.
     pub(in crate::genium) fn publish_deferred(&mut self, context: &mut Context, by: Timestamp) {
-        while let Some((_, book, id)) = self.reported.withheld.deferred.pop_front_if(|(due, ..)| *due <= by) {
+        while self.reported.withheld.next_deadline().is_some_and(|due| due <= by)
+            && let Some((_, book, id)) = self.reported.withheld.deferred.pop_front()
+        {
             let trade =
                 self.reported.withheld.trades.get_mut(&book).and_then(|trades| trades.swap_remove(&id));
             self.publish_trades(context, trade.filter(|trade| !trade.busted).as_slice());

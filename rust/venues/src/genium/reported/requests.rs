@@ -3,7 +3,7 @@
 use xchg_fix::{Entry, Fields, Message, quoted};
 use xchg_market::{Market, Participant, Reason, Side, TradeId, TradeReport};
 use xchg_session::SessionId;
-use xchg_units::{Date, Text};
+use xchg_units::{Date, Text, Timestamp};
 
 use super::publication::Publication;
 use super::relay::{self, News};
@@ -11,6 +11,7 @@ use super::{Confirmed, Essentials, Named, ReportedSide, Waiting};
 use crate::blocks::excerpt::Excerpt;
 use crate::blocks::refusal::Cause;
 use crate::blocks::terms;
+use crate::genium::config::ParticipantConfig;
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::ownership::Ownership;
 use crate::genium::parties::{
@@ -165,9 +166,7 @@ impl Genium {
         if orders::side(other)? == side {
             return Err(unsupported("A two-party report has a buyer and a seller"));
         }
-        let may_report = |it: &crate::genium::config::ParticipantConfig| {
-            it.enters_for.iter().any(|it| it.as_bytes() == &*contra)
-        };
+        let may_report = |it: &ParticipantConfig| it.enters_for.iter().any(|it| it.as_bytes() == &*contra);
         if contra != sent.actor.firm
             && self.participants.get(&sent.actor.firm).is_some_and(|it| !may_report(it))
         {
@@ -327,6 +326,11 @@ impl Genium {
 
     /// The Contra Firm of RootParties (table 136). A two-party report may name it on its own side instead.
     fn contra_firm(&self, report: &Message, on_its_side: Option<Text>) -> Result<Text, Rejection> {
+        if report.has(tag::ROOT_PARTY_SUB_ID) {
+            return Err(invalid_party(
+                "A report cannot be directed to a unit or a trader: leave out RootSubParties",
+            ));
+        }
         let at_root =
             ROOT_PARTIES.find(report, PartyRole::ContraFirm).map(|it| self.firm_named(&it)).transpose()?;
         match (at_root, on_its_side) {
@@ -358,7 +362,7 @@ impl Essentials {
     }
 }
 
-fn trade_date(market: &Market, now: xchg_units::Timestamp, report: &Message) -> Result<Date, Rejection> {
+fn trade_date(market: &Market, now: Timestamp, report: &Message) -> Result<Date, Rejection> {
     let (date, today) = (report.required(tag::TRADE_DATE)?, market.trading_date(now));
     if date > today {
         return Err(Rejection::because(Reason::Expiry, format!("TradeDate (75) is after today, {today}")));
