@@ -12,6 +12,11 @@ const BUILD: u32 = match u32::from_str_radix(env!("XCHG_BUILD"), 10) {
 };
 const SUFFIX: &str = ".snapshot";
 const EVENTS_APART_MIN: u64 = 50_000;
+/// Orders count too, since simulated traders enter many in one event.
+const ORDERS_APART_MIN: u64 = 200_000;
+/// How much of a snapshot each earns. At these rates, replaying up to the next costs less than loading one.
+const BYTES_FOR_AN_EVENT: u64 = 512;
+const BYTES_FOR_AN_ORDER: u64 = 128;
 
 /// The cache of the journal at `path`, as this build sees it.
 pub(crate) fn cache_of(path: &Path) -> Cache {
@@ -20,8 +25,26 @@ pub(crate) fn cache_of(path: &Path) -> Cache {
 
 pub(crate) struct Snapshots {
     cache: Cache,
-    /// Where the last one stored or loaded was taken, and its size.
-    latest: (LastRecord, u64),
+    latest: Latest,
+}
+
+/// Where the last one stored or loaded was taken, and its size.
+#[derive(Clone, Copy, Default)]
+struct Latest {
+    events: u64,
+    orders: u64,
+    bytes: u64,
+}
+
+impl Latest {
+    fn of(state: &State, last: LastRecord, bytes: u64) -> Self {
+        Self { events: last.end.events, orders: orders_entered(state), bytes }
+    }
+}
+
+#[inline]
+fn orders_entered(state: &State) -> u64 {
+    state.exchange.market().next_order_id().0
 }
 
 impl Snapshots {
@@ -29,21 +52,21 @@ impl Snapshots {
         Self { cache: cache_of(journal), latest: Default::default() }
     }
 
-    /// Saves `state` if it is far enough on. The journal must have grown by as much as the last snapshot took, so
-    /// all of them together cost about what the journal does, in time and in space, however large the state.
+    /// Saves `state` if enough has happened since the last time. The larger the state, the more that must be, so all
+    /// the snapshots together grow no faster than the day does.
     #[inline]
     pub(crate) fn store_if_due(&mut self, state: &State, last: LastRecord) {
-        let (latest, bytes) = self.latest;
-        if last.end.events >= latest.end.events + EVENTS_APART_MIN
-            && last.end.offset >= latest.end.offset + bytes
-        {
+        let Latest { events, orders, bytes } = self.latest;
+        let (events, orders) = (last.end.events - events, orders_entered(state) - orders);
+        let is_far = events >= EVENTS_APART_MIN || orders >= ORDERS_APART_MIN;
+        if is_far && events * BYTES_FOR_AN_EVENT + orders * BYTES_FOR_AN_ORDER >= bytes {
             self.store(state, last);
         }
     }
 
     pub(crate) fn store(&mut self, state: &State, last: LastRecord) {
         let bytes = self.cache.store(&format!("{}{SUFFIX}", last.end.events), last, state);
-        self.latest = (last, bytes.unwrap_or(u64::MAX / 2));
+        self.latest = Latest::of(state, last, bytes.unwrap_or(u64::MAX));
     }
 
     /// The latest usable state from after one of the events in `range`.
@@ -60,7 +83,7 @@ impl Snapshots {
         let (state, last, bytes) = candidates.iter().rev().find_map(|(event, name)| {
             self.cache.load(name, journal).filter(|(_, last, _)| last.end.events == *event)
         })?;
-        self.latest = (last, bytes);
+        self.latest = Latest::of(&state, last, bytes);
         Some((state, last))
     }
 }
