@@ -21,7 +21,7 @@ class Reader:
     """Section 14.2.3.1's rules: an insertion shifts later entries down, and a deletion shifts them up."""
 
     def __init__(self, exchange, name):
-        self.client = exchange.logon(name)
+        self.client = exchange.logon(name, ResetSeqNumFlag="Y")
         self.depth = VIEWS[name].get("depth")
         self.sides = {BID: [], OFFER: []}
 

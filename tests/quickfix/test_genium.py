@@ -130,3 +130,10 @@ def test_the_order_that_init_shows_trades(quickfix, cli, tmp_path):
         buyer = connect(quickfix, tmp_path, server, "BUYER")
         buyer.send(example.lstrip("# "))
         buyer.expect("35=8|150=F|39=2|31=10.05")
+
+
+def test_the_settings_that_init_writes_reach_a_feed(quickfix, cli, tmp_path):
+    cli("init", "--venue", "genium")
+    with ServedExchange(config=tmp_path / "xchg.toml") as server:
+        feed = quickfix.connect_with(tmp_path / "client.cfg", server.port, "FEED")
+        feed.expect("35=d|55=ACME")

@@ -27,16 +27,20 @@ def client_settings(configuration: Configuration, dictionaries: Collection[str],
         "FileLogPath=log",
         "UseDataDictionary=Y",
     ]
-    for session in settings["session"] or _open_sessions(settings["venue"]):
+    for session in settings["session"] or _open_sessions(settings):
         lines += ["", "[SESSION]", *_session_lines(session, configuration, dictionaries, folder)]
     return "\n".join(lines) + "\n"
 
 
-def _open_sessions(venue: str) -> list[Table]:
+def _open_sessions(settings: Table) -> list[Table]:
     traders = [{"comp_id": comp_id, "port": "main"} for comp_id in _CLIENTS_OF_AN_OPEN_EXCHANGE]
-    return traders + [
-        {"comp_id": port.upper(), "port": port} for port in _core.ports(venue) if port != "main"
+    ports = [
+        {"comp_id": port.upper(), "port": port} for port in _core.ports(settings["venue"]) if port != "main"
     ]
+    # A reader that has been restarted holds no books, and a reset has them sent afresh.
+    pushed = dict.fromkeys(feed["comp_id"] for feed in settings["venues"]["genium"]["feed"])
+    feeds = [{"comp_id": comp_id, "port": "main", "reset_on_disconnect": True} for comp_id in pushed]
+    return [*traders, *ports, *feeds]
 
 
 def _session_lines(

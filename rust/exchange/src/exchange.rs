@@ -183,7 +183,9 @@ impl Exchange {
             Happening::LoggedOut { session, orderly } => {
                 self.with_venue(step, |venue, context| venue.on_logout(context, session, orderly));
             }
-            Happening::Reset { .. } => {}
+            Happening::Reset { session } => {
+                self.with_venue(step, |venue, context| venue.on_sequence_reset(context, session));
+            }
             Happening::Message { session, frame } => {
                 if let Some(message) = self.sessions.parse(step.services, session, &frame) {
                     self.on_message(step, session, &message);

@@ -11,7 +11,7 @@
 
 use std::fmt::Display;
 
-use xchg_fix::{Dictionary, Fields, Message, RejectReason, Version, Violation, msg_type, tag};
+use xchg_fix::{Dictionary, Fields, Message, RejectReason, Version, Violation, msg_type, quoted, tag};
 use xchg_units::{Duration, Text, Timestamp};
 
 use crate::link::{Connection, Early, Gap, State};
@@ -188,6 +188,11 @@ impl Sessions {
             // Answering a reject with a reject could go on for ever.
             msg_type::REJECT | msg_type::BUSINESS_MESSAGE_REJECT => {
                 self.notice(step, id, format_args!("rejected {}", describe_reject(message)));
+            }
+            msg_type::DONT_KNOW_TRADE => {
+                let exec_id = quoted(message.get(tag::EXEC_ID).unwrap_or_default());
+                self.notice(step, id, format_args!("does not know the execution {exec_id}"));
+                return self.admit(step, id, message);
             }
             _ => return self.admit(step, id, message),
         }

@@ -83,6 +83,10 @@ impl Venue for AnyVenue {
         self.inner_mut().on_logout(context, session, orderly);
     }
 
+    fn on_sequence_reset(&mut self, context: &mut Context, session: SessionId) {
+        self.inner_mut().on_sequence_reset(context, session);
+    }
+
     fn on_command(&mut self, context: &mut Context, command: &Command) -> Result<(), CommandError> {
         self.inner_mut().on_command(context, command)
     }

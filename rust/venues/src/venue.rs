@@ -73,6 +73,9 @@ pub trait Venue {
     /// The session has lost its connection: after a Logout if `orderly`.
     fn on_logout(&mut self, _context: &mut Context, _session: SessionId, _orderly: bool) {}
 
+    /// The session's numbers have started again, so what it has not received can no longer be resent.
+    fn on_sequence_reset(&mut self, _context: &mut Context, _session: SessionId) {}
+
     fn on_command(&mut self, context: &mut Context, command: &Command) -> Result<(), CommandError>;
 
     fn next_deadline(&self) -> Option<Timestamp> {

@@ -191,6 +191,7 @@ impl Genium {
         if let OneSidedEvent::Executed(_, round) = event {
             self.auctions.settlement_dates.extend(round.zip(auction.settlement_date));
             self.auctions.running.swap_remove(&instrument);
+            self.update_price_limits(context, instrument);
         }
     }
 

@@ -140,9 +140,10 @@ impl Genium {
                 self.segments.exists(context.market, parent.as_bytes()),
                 format!("there is no segment {parent:?}"),
             )?;
-            let mut ancestors =
-                std::iter::successors(Some(parent), |id| self.segments.rules(id).parent.as_ref());
-            demand(ancestors.all(|id| *id != change.id), "a segment cannot be part of itself")?;
+            demand(
+                self.segments.lineage(parent).all(|id| id != change.id),
+                "a segment cannot be part of itself",
+            )?;
         }
         let old = self.segments.rules(&change.id).clone();
         self.segments.put(SegmentConfig {

@@ -33,7 +33,7 @@ mod trades;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Version, quoted};
-use xchg_market::{AfterTradeChange, AmendToFilled, Event, Market, OrderId, Phase, Reason, Reject};
+use xchg_market::{AfterTradeChange, AmendToFilled, Event, Market, OrderId, Phase, Reason, Reject, Trade};
 use xchg_session::{BadPassword, DefaultApplVerId, Port, Service, SessionId, Sessions};
 use xchg_units::{Date, Timestamp};
 
@@ -53,8 +53,8 @@ use crate::{
 };
 
 const SESSION_RULES: xchg_session::Rules = xchg_session::Rules {
-    // The specification claims 5.0 SP1, and lists only 5.0 among the values of ApplVerID.
-    versions: &[Version::Fix50Sp1, Version::Fix50],
+    // The specification claims 5.0 SP1, lists only 5.0 for ApplVerID, and leaves DefaultApplVerID open.
+    versions: &[Version::Fix50Sp1, Version::Fix50, Version::Fix50Sp2],
     default_appl_ver_id: DefaultApplVerId::Chooses,
     bad_password: BadPassword::Disconnect,
     unsupported_text: "GW;1005;Unsupported Message Type",
@@ -65,6 +65,7 @@ pub static PROFILE: Profile = Profile {
     services: &[Service { port: Port::Main, rules: SESSION_RULES, dictionary: |_| &DICTIONARY }],
     market_rules: xchg_market::Rules {
         amend_to_filled: AmendToFilled::Close,
+        show_conditional_orders: true,
         after_trade_change: AfterTradeChange::LeaveOrders,
         ..xchg_market::Rules::STANDARD
     },
@@ -192,7 +193,7 @@ impl Genium {
         }
     }
 
-    /// Section 4.9 gives a Don't Know Trade no answer and no effect. The journal has it.
+    /// Section 4.9 gives a Don't Know Trade no answer and no effect. The session layer tells the operator.
     fn disown_execution(&self, request: &Message) -> Result<(), Rejection> {
         let exec_id = request.get(tag::EXEC_ID).unwrap_or_default();
         if u64::from_fix(exec_id).is_some_and(|id| self.round.has_issued(id)) {
@@ -321,7 +322,8 @@ impl Venue for Genium {
             }
             Event::Book(change) => self.feeds.note_book_change(change),
             Event::Indicative { instrument, .. } => self.note_statistics(context, *instrument),
-            Event::Order { .. } | Event::RoundEnded { .. } | Event::Uncrossed { .. } => {}
+            Event::Uncrossed { instrument, .. } => self.update_price_limits(context, *instrument),
+            Event::Order { .. } | Event::RoundEnded { .. } => {}
             // Whatever else happens, clients first hear of the orders and trades that came before it.
             _ => {
                 self.report_round(context);
@@ -349,8 +351,12 @@ impl Venue for Genium {
     }
 
     fn on_logout(&mut self, context: &mut Context, session: SessionId, orderly: bool) {
-        self.feeds.disconnect(context.market, session);
+        self.feeds.disconnect(session);
         self.on_connection_end(context, session, orderly);
+    }
+
+    fn on_sequence_reset(&mut self, context: &mut Context, session: SessionId) {
+        self.feeds.stop_if_away(context.market, session);
     }
 
     fn on_command(&mut self, context: &mut Context, command: &Command) -> Result<(), CommandError> {
@@ -405,10 +411,11 @@ impl Genium {
     /// The market events that are no part of a round.
     fn announce(&mut self, context: &mut Context, event: &Event) {
         match event {
-            Event::TradeBusted(trade) | Event::TradeCorrected { trade, .. } => {
+            Event::TradeBusted(trade @ Trade { price: old_price, .. })
+            | Event::TradeCorrected { trade, old_price, .. } => {
                 self.confirm_change(context, trade);
                 if !self.reported.withheld.update(trade) {
-                    self.publish_trade_change(context, trade);
+                    self.publish_trade_change(context, trade, *old_price);
                 }
             }
             Event::MarketPhase { segment, phase } => {
@@ -420,7 +427,7 @@ impl Genium {
                 self.on_phase(context, *instrument, *phase, *previous);
             }
             Event::Instrument { instrument, change } => {
-                self.securities.on_listing_changed();
+                self.securities.on_listing_changed(context, *instrument);
                 self.feeds.note_visibility(*instrument);
                 self.update_security(context, *instrument, *change);
             }

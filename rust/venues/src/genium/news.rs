@@ -129,12 +129,12 @@ impl Genium {
         session: SessionId,
         request: &Message,
     ) -> Result<(), Rejection> {
-        let id = Text::new(Rejection::require(request, tag::NEWS_PUBL_REQ_ID, "to publish news")?);
+        let id = request.get(tag::NEWS_PUBL_REQ_ID).map(|id| (session, Text::new(id)));
         let actor = self.authorise(context, session, request, PARTIES)?;
         if self.participants.get(&actor.firm).is_some_and(|firm| !firm.publishes_news) {
             return Err(Rejection::new(Fault::NotAuthorised, format!("{} may not publish news", actor.firm)));
         }
-        if self.news.requests.contains_key(&(session, id.clone())) {
+        if id.as_ref().is_some_and(|id| self.news.requests.contains_key(id)) {
             return Err(Rejection::new(Fault::Engine(Cause::DuplicateClOrdId), "Duplicate NewsPublReqID"));
         }
         let action = request.optional(tag::NEWS_UPD_ACTION)?.unwrap_or(Action::New);
@@ -150,7 +150,7 @@ impl Genium {
             ));
         }
         let slot = (due, self.next_report_id());
-        self.news.requests.insert((session, id), slot);
+        self.news.requests.extend(id.map(|id| (id, slot)));
         replaced.and_then(|slot| self.news.waiting.remove(&slot));
         self.news.waiting.extend(story.map(|story| (slot, story)));
         self.publish_due_news(context);

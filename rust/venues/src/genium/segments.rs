@@ -41,6 +41,11 @@ impl Segments {
         self.ids(market).iter().any(|known| known.as_bytes() == id)
     }
 
+    /// A segment, and then each that it is part of.
+    pub fn lineage<'a>(&'a self, id: &'a str) -> impl Iterator<Item = &'a str> {
+        std::iter::successors(Some(id), |id| self.rules(id).parent.as_deref())
+    }
+
     pub fn put(&mut self, segment: SegmentConfig) {
         self.configured.insert(segment.id.clone(), segment);
     }

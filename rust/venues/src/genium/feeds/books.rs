@@ -2,8 +2,9 @@
 
 use xchg_fix::Writer;
 use xchg_market::{InstrumentId, Market, OrderState, Side};
-use xchg_units::Timestamp;
+use xchg_units::{Decimal, Timestamp};
 
+use super::implied::IMPLIED_PRICE;
 use super::ladder::{Ladder, Step};
 use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, Feed, UpdateAction, write_entry_time};
 use crate::Context;
@@ -50,6 +51,14 @@ impl Feed {
         steps.sort_by_key(|step| step.action != Action::Delete);
         steps
     }
+
+    /// Adds a change to an order's entry, unless one of the steps describes it already.
+    fn redescribe(&mut self, order: &OrderState, steps: &mut Vec<Step>) {
+        if steps.iter().all(|step| step.rank != Some(order.rank)) {
+            let sides = self.books.get_mut(&order.instrument).into_iter().flatten();
+            steps.extend(sides.filter_map(|side| side.repeat(order)));
+        }
+    }
 }
 
 impl Genium {
@@ -58,6 +67,7 @@ impl Genium {
             return;
         }
         let market = &*context.market;
+        let redescribed = self.feeds.redescribed.take().and_then(|order| market.order(order));
         for (instrument, changes) in std::mem::take(&mut self.feeds.touched) {
             let segment = segment_of(market, instrument);
             let is_hidden =
@@ -68,7 +78,10 @@ impl Genium {
                 let is_hidden =
                     self.auctions.hides(instrument, Some(feed.config.book_type())).unwrap_or(is_hidden);
                 let is_shown = feed.config.carries(Content::Books, Some(segment)) && !is_hidden;
-                let steps = feed.steps(market, instrument, &changes, is_shown);
+                let mut steps = feed.steps(market, instrument, &changes, is_shown);
+                if let Some(order) = redescribed.as_ref().filter(|order| order.instrument == instrument) {
+                    feed.redescribe(order, &mut steps);
+                }
                 self.feeds.implied.note(market, &steps);
                 let config = &self.feeds.feeds[index].config;
                 for steps in steps.chunks(ENTRIES_PER_MESSAGE_MAX) {
@@ -110,18 +123,21 @@ impl Genium {
         self.write_priced(writer, market, instrument, step.price);
         writer.optional(tag::MD_ENTRY_SIZE, step.entry.map(|entry| entry.quantity));
         write_entry_time(writer, now);
-        self.feeds.implied.write_identity(writer, step.rank);
+        let order = step
+            .entry
+            .and_then(|entry| entry.order)
+            .and_then(|(_, id)| market.order(market.source_of(id).unwrap_or(id)));
+        let source = step.rank.and_then(|rank| self.feeds.implied.source_of(rank));
         writer
+            .optional(tag::QUOTE_CONDITION, source.map(|_| IMPLIED_PRICE))
+            .optional(tag::MIN_QTY, order.as_ref().and_then(least_fill))
+            .optional(tag::SECONDARY_ORDER_ID, source.or(step.rank).map(|rank| rank.0))
             .optional(
                 tag::NUMBER_OF_ORDERS,
                 step.entry.filter(|_| step.rank.is_none()).map(|entry| entry.orders),
             )
             .optional(tag::MD_ENTRY_POSITION_NO, step.rank.map(|_| step.position))
             .field(tag::MD_PRICE_LEVEL, step.level);
-        let order = step
-            .entry
-            .and_then(|entry| entry.order)
-            .and_then(|(_, id)| market.order(market.source_of(id).unwrap_or(id)));
         writer.optional(
             tag::MD_QUOTE_TYPE,
             order.as_ref().is_some_and(is_quote).then_some(QuoteType::Tradeable),
@@ -138,6 +154,13 @@ impl Genium {
         let firm = ownership.map_or(self.config.market_id.as_bytes(), |it| self.echoes.get(it.firm));
         (!details.and_then(|details| details.anonymous).unwrap_or(by_default)).then_some(firm)
     }
+}
+
+/// The least that the order's next round can trade, if it has a condition on its quantity.
+pub fn least_fill(order: &OrderState) -> Option<Decimal> {
+    let conditions = order.terms.instructions();
+    let first = conditions.min_quantity.filter(|_| order.filled.is_zero());
+    conditions.all_or_none.then_some(order.leaves).or(first.max(conditions.match_increment))
 }
 
 impl From<Action> for UpdateAction {

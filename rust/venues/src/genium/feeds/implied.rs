@@ -1,15 +1,13 @@
 //! Implied prices in a book by order (section 14.2.4.4).
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::Writer;
 use xchg_market::{Market, OrderId, Rank};
 use xchg_units::Map;
 
 use super::ladder::Step;
-use crate::genium::dictionary::tag;
 
 /// QuoteCondition.
-const IMPLIED_PRICE: &[u8] = b"K";
+pub const IMPLIED_PRICE: &[u8] = b"K";
 
 /// Each implied order that has been published, with the public number of its multileg order. A deletion needs that
 /// when the market no longer knows it.
@@ -30,9 +28,7 @@ impl ImpliedEntries {
     }
 
     /// An implied price goes by its multileg order's SecondaryOrderID, so that its owner can tell it.
-    pub fn write_identity(&self, writer: &mut Writer, rank: Option<Rank>) {
-        let source = rank.and_then(|rank| self.0.get(&rank)).map(|&(_, source)| source);
-        writer.optional(tag::QUOTE_CONDITION, source.map(|_| IMPLIED_PRICE));
-        writer.optional(tag::SECONDARY_ORDER_ID, source.or(rank).map(|rank| rank.0));
+    pub fn source_of(&self, rank: Rank) -> Option<Rank> {
+        self.0.get(&rank).map(|&(_, source)| source)
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
-use xchg_market::{InstrumentId, Market, Rank, Side};
+use xchg_market::{InstrumentId, Market, OrderState, Rank, Side};
 use xchg_units::Decimal;
 
 use crate::blocks::book_view::{Action, BookEntry, BookView, Changes, Delta, Shape};
@@ -55,6 +55,14 @@ impl Ladder {
         let mut deltas = Vec::new();
         self.view.update(market, instrument, changes, &mut deltas);
         steps.extend(deltas.into_iter().filter_map(|Delta { action, entry, .. }| self.apply(action, entry)));
+    }
+
+    /// A change that leaves an order's size and place alone, if the reader holds the order.
+    pub fn repeat(&mut self, order: &OrderState) -> Option<Step> {
+        let (price, rank) = (order.terms.price?, order.rank);
+        self.levels.iter().find(|(other, ranks)| *other == price && ranks.contains(&Some(rank)))?;
+        let entry = BookEntry { price, quantity: order.displayed, orders: 1, order: Some((rank, order.id)) };
+        self.apply(Action::Change, entry)
     }
 
     /// Appends the steps that empty it, each of which takes the best entry left.

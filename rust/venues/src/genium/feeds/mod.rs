@@ -1,6 +1,7 @@
 //! Market data (chapter 14), pushed to the sessions that are configured as feeds.
 //!
-//! A feed that is away is sent nothing. Each logon starts it afresh, from empty books.
+//! A feed's first logon starts its stream, from empty books. The stream runs on while the feed is away, since what
+//! is pushed is never lost (section 3.4), and ends only if the session's numbers are reset meanwhile.
 
 mod books;
 mod implied;
@@ -11,10 +12,11 @@ mod ticker;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Precision, TimeOnly, Writer, values};
-use xchg_market::{BookAction, BookChange, IndicativeSide, InstrumentId, Market};
+use xchg_market::{BookAction, BookChange, IndicativeSide, InstrumentId, Market, OrderId, OrderState};
 use xchg_session::SessionId;
 use xchg_units::{Decimal, Map, Set, Timestamp};
 
+pub use self::books::least_fill;
 use self::ladder::Ladder;
 pub use self::ticker::ReferencePrice;
 use super::Genium;
@@ -38,8 +40,9 @@ pub const ENTRIES_PER_MESSAGE_MAX: usize = 100;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Feed {
     config: FeedConfig,
-    /// While it is logged on.
+    /// While its stream runs.
     session: Option<SessionId>,
+    is_away: bool,
     /// The bids and offers of each book that it is being shown.
     books: Map<InstrumentId, [Ladder; 2]>,
 }
@@ -50,6 +53,9 @@ pub struct Feeds {
     /// The books to look at when the market is next at rest.
     #[serde(skip)]
     touched: Map<InstrumentId, Changes>,
+    /// An order whose entry reads differently now, which the market does not report as a change to its book.
+    #[serde(skip)]
+    redescribed: Option<OrderId>,
     #[serde(skip)]
     indicative: Vec<(IndicativeSide, BookAction)>,
     implied: implied::ImpliedEntries,
@@ -59,28 +65,39 @@ pub struct Feeds {
 
 impl Feeds {
     pub fn new(configured: &[FeedConfig]) -> Self {
-        let feed =
-            |config: &FeedConfig| Feed { config: config.clone(), session: None, books: Map::default() };
+        let feed = |config: &FeedConfig| Feed {
+            config: config.clone(),
+            session: None,
+            is_away: true,
+            books: Map::default(),
+        };
         Self { feeds: configured.iter().map(feed).collect(), ..Self::default() }
     }
 
-    /// Whether the session is a feed.
+    /// Whether the session is a feed whose stream starts now.
     pub fn connect(&mut self, context: &mut Context, session: SessionId) -> bool {
         let comp_id = context.sessions[session].comp_id();
-        let mut is_feed = false;
+        let mut starts = false;
         for feed in self.feeds.iter_mut().filter(|feed| feed.config.comp_id.as_bytes() == comp_id.as_bytes())
         {
-            (feed.session, feed.books, is_feed) = (Some(session), Map::default(), true);
+            feed.is_away = false;
+            starts |= feed.session.replace(session).is_none();
         }
-        if is_feed {
+        if starts {
             self.ask_for_books(context.market);
             context.market.instruments().for_each(|instrument| self.note_visibility(instrument));
         }
-        is_feed
+        starts
     }
 
-    pub fn disconnect(&mut self, market: &mut Market, session: SessionId) {
+    pub fn disconnect(&mut self, session: SessionId) {
         for feed in self.feeds.iter_mut().filter(|feed| feed.session == Some(session)) {
+            feed.is_away = true;
+        }
+    }
+
+    pub fn stop_if_away(&mut self, market: &mut Market, session: SessionId) {
+        for feed in self.feeds.iter_mut().filter(|feed| feed.session == Some(session) && feed.is_away) {
             (feed.session, feed.books) = (None, Map::default());
         }
         self.ask_for_books(market);
@@ -88,6 +105,11 @@ impl Feeds {
 
     pub fn note_book_change(&mut self, change: &BookChange) {
         self.touched.entry(change.instrument).or_default().record(change);
+    }
+
+    pub fn note_description(&mut self, order: &OrderState) {
+        self.redescribed = Some(order.id);
+        self.touched.entry(order.instrument).or_default();
     }
 
     /// A book may have become hidden or visible.
@@ -101,7 +123,7 @@ impl Feeds {
         self.feeds.iter().map(|feed| &feed.config)
     }
 
-    /// The logged-on feeds that carry this content. `None` is for what belongs to no one segment.
+    /// The running feeds that carry this content. `None` is for what belongs to no one segment.
     pub fn carrying<'a>(
         &'a self,
         content: Content,

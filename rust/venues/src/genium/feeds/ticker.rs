@@ -1,9 +1,11 @@
 //! The trade ticker, and the prices that no order book made (sections 14.2.4.5 and 14.2.4.6).
 
+use std::hash::Hash;
+
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Writer, values};
 use xchg_market::{InstrumentId, Market, Side, Trade, TradeKind};
-use xchg_units::{Decimal, Timestamp};
+use xchg_units::{Decimal, Map, Timestamp};
 
 use super::{ENTRIES_PER_MESSAGE_MAX, EntryType, UpdateAction, write_entry_time};
 use crate::Context;
@@ -12,6 +14,7 @@ use crate::genium::Genium;
 use crate::genium::config::{Content, Ticker};
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::parties::{IdSource, PARTIES, Party, PartyRole};
+use crate::genium::securities::number_of;
 use crate::genium::segments::segment_of;
 
 values! {
@@ -33,14 +36,12 @@ impl Genium {
         if self.feeds.feeds.is_empty() {
             return;
         }
-        let trades = std::mem::take(&mut self.round.trades);
-        for trades in trades.chunk_by(|one, next| one.instrument == next.instrument) {
+        for trades in &grouped(&self.round.trades, |trade| trade.instrument) {
             // A reported trade is a round by itself.
             if !self.reported.withheld.holds(&trades[0]) {
                 self.publish_trades(context, trades);
             }
         }
-        self.round.trades = trades;
     }
 
     /// Publishes new trades of one book.
@@ -51,9 +52,10 @@ impl Genium {
         for (session, feed) in
             self.feeds.carrying(Content::Trades, Some(segment_of(market, first.instrument)))
         {
-            let is_one_entry =
-                |one: &Trade, next: &Trade| feed.ticker == Ticker::Deals && one.price == next.price;
-            let entries: Vec<_> = trades.chunk_by(is_one_entry).collect();
+            let entries = match feed.ticker {
+                Ticker::Trades => grouped(trades, |trade| trade.id),
+                Ticker::Deals => grouped(trades, |trade| (trade.round.0, trade.price)),
+            };
             for entries in entries.chunks(ENTRIES_PER_MESSAGE_MAX) {
                 outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
                     self.write_head(writer, market, *now, feed);
@@ -66,18 +68,29 @@ impl Genium {
         }
     }
 
-    /// A ticker of deals gets the single trade too, and tells its deal by the time of matching.
-    pub(in crate::genium) fn publish_trade_change(&mut self, context: &mut Context, trade: &Trade) {
+    /// A break or an amendment of a trade that was at `old_price`.
+    pub(in crate::genium) fn publish_trade_change(
+        &mut self,
+        context: &mut Context,
+        trade: &Trade,
+        old_price: Decimal,
+    ) {
         self.note_statistics(context, trade.instrument);
         let Context { now, market, outbox, .. } = context;
-        let action = if trade.busted { UpdateAction::Delete } else { UpdateAction::Change };
         for (session, feed) in
             self.feeds.carrying(Content::Trades, Some(segment_of(market, trade.instrument)))
         {
+            let entries = match feed.ticker {
+                Ticker::Trades if trade.busted => vec![(UpdateAction::Delete, vec![trade.clone()])],
+                Ticker::Trades => vec![(UpdateAction::Change, vec![trade.clone()])],
+                Ticker::Deals => changed_deals(market, trade, old_price),
+            };
             outbox.send(session, msg_type::MARKET_DATA_INCREMENTAL_REFRESH, |writer| {
                 self.write_head(writer, market, *now, feed);
-                writer.field(tag::NO_MD_ENTRIES, 1_u32);
-                self.write_trades(writer, market, std::slice::from_ref(trade), Ticker::Trades, action, *now);
+                writer.field(tag::NO_MD_ENTRIES, entries.len());
+                for (action, trades) in &entries {
+                    self.write_trades(writer, market, trades, feed.ticker, *action, *now);
+                }
             });
         }
     }
@@ -128,7 +141,13 @@ impl Genium {
     ) {
         let Some(trade) = trades.first() else { return };
         writer.field(tag::MD_UPDATE_ACTION, action).field(tag::MD_ENTRY_TYPE, EntryType::Trade);
-        writer.field(tag::MD_ENTRY_ID, format_args!("T{}", trade.id));
+        match ticker {
+            Ticker::Trades => writer.field(tag::MD_ENTRY_ID, format_args!("T{}", trade.id)),
+            Ticker::Deals => writer.field(
+                tag::MD_ENTRY_ID,
+                format_args!("{}D{}@{}", number_of(trade.instrument), trade.round.0, trade.price),
+            ),
+        };
         self.write_priced(writer, market, trade.instrument, trade.price);
         writer.field(tag::MD_ENTRY_SIZE, trades.iter().map(|trade| trade.quantity).sum::<Decimal>());
         write_entry_time(writer, now);
@@ -162,4 +181,35 @@ impl Genium {
             writer.field(tag::STATS_TYPE, statistic);
         }
     }
+}
+
+/// The deal that a changed trade was part of and, if its price has moved, the deal that it joins.
+fn changed_deals(market: &Market, trade: &Trade, old_price: Decimal) -> Vec<(UpdateAction, Vec<Trade>)> {
+    let today = market.trades();
+    let round = &today[today.partition_point(|other| other.round.0 < trade.round.0)..];
+    let deal_at = |price| -> Vec<Trade> {
+        let round = round.iter().take_while(|other| other.round == trade.round);
+        round
+            .filter(|it| it.instrument == trade.instrument && it.price == price && !it.busted)
+            .cloned()
+            .collect()
+    };
+    let mut entries = vec![match deal_at(old_price) {
+        left if left.is_empty() => (UpdateAction::Delete, vec![Trade { price: old_price, ..trade.clone() }]),
+        left => (UpdateAction::Change, left),
+    }];
+    if trade.price != old_price {
+        let joined = deal_at(trade.price);
+        entries.push((if joined.len() == 1 { UpdateAction::New } else { UpdateAction::Change }, joined));
+    }
+    entries
+}
+
+/// The trades that share each key, in the order of each key's first.
+fn grouped<K: Hash + Eq>(trades: &[Trade], key: impl Fn(&Trade) -> K) -> Vec<Vec<Trade>> {
+    let mut groups: Map<K, Vec<Trade>> = Map::default();
+    for trade in trades {
+        groups.entry(key(trade)).or_default().push(trade.clone());
+    }
+    groups.into_values().collect()
 }

@@ -29,6 +29,8 @@ pub struct Details {
     /// PreTradeAnonymity, which overrides the segment's rule.
     pub anonymous: Option<bool>,
     pub suspend_on_connection_loss: bool,
+    /// Table 28 lacks DisplayWhen, so only a client that sends it may be able to read it.
+    pub has_display_when: bool,
 }
 
 /// The clients' orders. A ClOrdID need only be unique among one session's active orders in one book.
@@ -68,6 +70,21 @@ impl ClientOrders {
         let under =
             |key: &[u8]| self.open_under(market, session, key).filter(|order| order.instrument == book);
         under(cl_ord_id).or_else(|| self.has_qualified_keys.then(|| under(&qualified(cl_ord_id, book)))?)
+    }
+
+    /// The same, or else the one that closed today.
+    pub fn known(
+        &self,
+        market: &Market,
+        session: SessionId,
+        book: InstrumentId,
+        cl_ord_id: &[u8],
+    ) -> Option<OrderState> {
+        let under = |key: &[u8]| {
+            self.records.state_by_cl_ord_id(market, session, key).filter(|order| order.instrument == book)
+        };
+        let closed = || under(cl_ord_id).or_else(|| under(&qualified(cl_ord_id, book)));
+        self.active(market, session, book, cl_ord_id).or_else(closed)
     }
 
     /// The key under which to record a ClOrdID, or else the active order that has it already.

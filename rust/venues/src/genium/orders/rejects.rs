@@ -1,7 +1,7 @@
 //! The rejects of table 21.
 
-use xchg_fix::{Fields, Message};
-use xchg_market::Reason;
+use xchg_fix::{Fields, FromFix, Message};
+use xchg_market::{Market, OrderId, Reason};
 use xchg_session::SessionId;
 use xchg_units::Decimal;
 
@@ -70,16 +70,17 @@ impl Genium {
         why: &Rejection,
     ) {
         let order = self.named_order(context, session, request).ok();
+        let order_id =
+            order.as_ref().map(|it| it.id).or_else(|| self.closed_order(context.market, session, request));
         let response_to = match request.msg_type() {
             msg_type::ORDER_CANCEL_REQUEST => CxlRejResponseTo::Cancel,
             _ => CxlRejResponseTo::Replace,
         };
         context.outbox.send(session, msg_type::ORDER_CANCEL_REJECT, |writer| {
             write_route(writer, request);
-            match &order {
-                Some(order) => writer.field(tag::ORDER_ID, order.id.0),
-                // Tables 44 and 49 repeat the OrderID of a request for an order that has left the book.
-                None => writer.field(tag::ORDER_ID, closed_order_id(context.market, request)),
+            match order_id {
+                Some(id) => writer.field(tag::ORDER_ID, id.0),
+                None => writer.field(tag::ORDER_ID, NO_ORDER_ID),
             };
             writer
                 .optional(tag::CL_ORD_ID, request.get(tag::CL_ORD_ID))
@@ -94,14 +95,18 @@ impl Genium {
             writer.field(tag::TEXT, why);
         });
     }
-}
 
-fn closed_order_id<'a>(market: &xchg_market::Market, request: &Message<'a>) -> &'a [u8] {
-    let existed = |id: &&[u8]| {
-        <u64 as xchg_fix::FromFix>::from_fix(id)
-            .is_some_and(|id| market.order(xchg_market::OrderId(id)).is_some())
-    };
-    request.get(tag::ORDER_ID).filter(existed).unwrap_or(NO_ORDER_ID.as_bytes())
+    /// Tables 44 and 49 give the OrderID of an order that has left the book.
+    fn closed_order(&mut self, market: &Market, session: SessionId, request: &Message) -> Option<OrderId> {
+        let order = match request.get(tag::ORDER_ID) {
+            Some(id) => market.order(OrderId(u64::from_fix(id)?)),
+            None => {
+                let book = self.securities.find(market, request).ok()?;
+                self.orders.known(market, session, book, request.get(tag::ORIG_CL_ORD_ID)?)
+            }
+        };
+        order.map(|order| order.id)
+    }
 }
 
 /// What has no value of its own in the dictionary is Exchange Option, and the Text tells (section 4.7).

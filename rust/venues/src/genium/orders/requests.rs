@@ -11,6 +11,7 @@ use crate::blocks::codes::OrderSide;
 use crate::blocks::refusal::Cause;
 use crate::blocks::terms::supported;
 use crate::genium::dictionary::tag;
+use crate::genium::feeds::least_fill;
 use crate::genium::ownership::Ownership;
 use crate::genium::parties::{Actor, PARTIES};
 use crate::genium::rejection::{Fault, Rejection};
@@ -38,15 +39,10 @@ impl Genium {
         actor: &Actor,
         (instrument, side): (InstrumentId, Side),
     ) -> Result<Option<OrderId>, Rejection> {
-        let key =
-            match self.orders.claim(context.market, session, instrument, request.required(tag::CL_ORD_ID)?) {
-                Ok(key) => key,
-                Err(order) if request.flag(tag::POSS_RESEND) => {
-                    self.report_status(context, order);
-                    return Ok(None);
-                }
-                Err(_) => return Err(duplicate(request)),
-            };
+        if self.answer_resend(context, session, request, Some(instrument)) {
+            return Ok(None);
+        }
+        let key = self.claim(context, session, instrument, request)?;
         let (terms, asked) = self.read_order(context, session, instrument, request)?;
         let counter_order = terms.instructions().counter_order;
         let order = NewOrder {
@@ -77,17 +73,26 @@ impl Genium {
         request: &Message,
     ) -> Result<(), Rejection> {
         let actor = self.authorise(context, session, request, PARTIES)?;
+        if self.answer_resend(context, session, request, None) {
+            return Ok(());
+        }
         let order = self.target(context, session, &actor, request)?;
-        let key = self.claim_for_update(context, session, &order, request)?;
+        let key = self.claim(context, session, order.instrument, request)?;
         let (terms, asked) = self.read_order(context, session, order.instrument, request)?;
         self.amend(context, &order, terms, asked.suspend).map_err(|reject| self.explain(context, reject))?;
-        if context.market.order(order.id).is_some_and(|amended| amended.rank != order.rank) {
+        let amended = context.market.order(order.id);
+        if amended.as_ref().is_some_and(|amended| amended.rank != order.rank) {
             self.orders.note_reranking(order.id, order.rank);
         }
         let mut details = self.details(&actor, &asked, request);
         if let Some(record) = self.orders.records.get_mut(&order) {
             if record.session != session {
                 details.ownership.route = record.details.ownership.route;
+            }
+            if record.details.anonymous != details.anonymous
+                || amended.as_ref().and_then(least_fill) != least_fill(&order)
+            {
+                self.feeds.note_description(&order);
             }
             record.details = details;
         }
@@ -102,8 +107,11 @@ impl Genium {
         request: &Message,
     ) -> Result<(), Rejection> {
         let actor = self.authorise(context, session, request, PARTIES)?;
+        if self.answer_resend(context, session, request, None) {
+            return Ok(());
+        }
         let order = self.target(context, session, &actor, request)?;
-        let key = self.claim_for_update(context, session, &order, request)?;
+        let key = self.claim(context, session, order.instrument, request)?;
         if self.lists.of(order.id).is_some() {
             let text = "A contingent order cannot be cancelled alone: send a List Cancel Request";
             return Err(Rejection::because(Reason::Terms, text));
@@ -204,6 +212,7 @@ impl Genium {
             ownership: Ownership::keep(&mut self.echoes, actor, request),
             anonymous: request.get(tag::PRE_TRADE_ANONYMITY).and_then(bool::from_fix),
             suspend_on_connection_loss: asked.suspend_on_connection_loss,
+            has_display_when: request.has(tag::DISPLAY_WHEN),
         }
     }
 
@@ -230,17 +239,33 @@ impl Genium {
         Ok(())
     }
 
-    fn claim_for_update(
+    /// Whether a request has PossResend and has been received before, so that its order's status is all the answer
+    /// (table 55). The book is looked up if the caller has not done so.
+    fn answer_resend(
+        &mut self,
+        context: &mut Context,
+        session: SessionId,
+        request: &Message,
+        book: Option<InstrumentId>,
+    ) -> bool {
+        if !request.flag(tag::POSS_RESEND) {
+            return false;
+        }
+        let book = book.or_else(|| self.securities.find(context.market, request).ok());
+        let order = book
+            .and_then(|book| self.orders.known(context.market, session, book, request.get(tag::CL_ORD_ID)?));
+        order.map(|order| self.report_status(context, order.id)).is_some()
+    }
+
+    fn claim(
         &mut self,
         context: &Context,
         session: SessionId,
-        order: &OrderState,
+        book: InstrumentId,
         request: &Message,
     ) -> Result<Text, Rejection> {
         let cl_ord_id = request.required(tag::CL_ORD_ID)?;
-        self.orders
-            .claim(context.market, session, order.instrument, cl_ord_id)
-            .map_err(|_| duplicate(request))
+        self.orders.claim(context.market, session, book, cl_ord_id).map_err(|_| duplicate(request))
     }
 
     /// Moves the order's chain on, unless the request came from another of the firm's sessions.

@@ -14,7 +14,7 @@ use crate::genium::parties::PARTIES;
 use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::securities::attributes::Attributes;
 use crate::genium::securities::{INSTRUMENT, UNDERLYING};
-use crate::genium::segments::instruments_in;
+use crate::genium::segments::segment_of;
 use crate::genium::states::{DAY_SESSION, SubSession};
 use crate::{Context, CopiedReports, OnDisconnect, Venue, participant_of};
 
@@ -174,7 +174,11 @@ impl Genium {
             Scope::Segment => {
                 let segment = needed(tag::MARKET_SEGMENT_ID)?;
                 self.check_market_and_segment(market, request)?;
-                instruments_in(market, &String::from_utf8_lossy(segment)).collect()
+                let lineage = |book| self.segments.lineage(segment_of(market, book));
+                market
+                    .instruments()
+                    .filter(|&book| lineage(book).any(|id| id.as_bytes() == segment))
+                    .collect()
             }
         }))
     }

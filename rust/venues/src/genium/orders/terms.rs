@@ -140,7 +140,7 @@ pub fn write(writer: &mut Writer, order: &OrderState, details: &Details) {
     writer.optional(tag::TIME_IN_FORCE, validity).optional(tag::PRE_TRADE_ANONYMITY, details.anonymous);
     write_exec_inst(writer, order, details);
     if order.terms.instructions.is_some() {
-        write_instructions(writer, order);
+        write_instructions(writer, order, details);
     }
 }
 
@@ -159,7 +159,7 @@ fn write_exec_inst(writer: &mut Writer, order: &OrderState, details: &Details) {
     }
 }
 
-fn write_instructions(writer: &mut Writer, order: &OrderState) {
+fn write_instructions(writer: &mut Writer, order: &OrderState, details: &Details) {
     let instructions = order.terms.instructions();
     match instructions.expiry {
         Some(Expiry::Date(date)) => writer.field(tag::EXPIRE_DATE, date),
@@ -178,7 +178,9 @@ fn write_instructions(writer: &mut Writer, order: &OrderState) {
             RefreshWhen::Immediate => DisplayWhen::Immediate,
             RefreshWhen::Exhausted => DisplayWhen::Exhaust,
         };
-        writer.field(tag::DISPLAY_QTY, order.displayed).field(tag::DISPLAY_WHEN, when);
+        writer
+            .field(tag::DISPLAY_QTY, order.displayed)
+            .optional(tag::DISPLAY_WHEN, details.has_display_when.then_some(when));
         match iceberg.refresh_to {
             RefreshTo::Quantity(size) => {
                 writer.field(tag::DISPLAY_METHOD, DisplayMethod::New).field(tag::REFRESH_QTY, size)

@@ -15,6 +15,7 @@ use crate::genium::trades::MatchType;
 values! {
     enum LotType { Round = b"2" }
     enum PriceLimitType { Price = b"0" }
+    enum AttributeType { Text = b"99" }
 }
 
 const EXEC_INSTRUCTIONS: [ExecInst; 5] = [
@@ -71,6 +72,19 @@ pub fn write_security(
         .field(tag::NO_MATCH_RULES, 1_u32)
         .field(tag::MATCH_ALGORITHM, algorithm)
         .field(tag::MATCH_TYPE, MatchType::Auto);
+    write_other_limits(writer, config);
+}
+
+/// The limits that no field holds, as text attributes under the names of their settings.
+fn write_other_limits(writer: &mut Writer, config: &InstrumentConfig) {
+    let limits =
+        [("notional_max", config.notional_max), ("dynamic_band_percent", config.dynamic_band_percent)];
+    let set = limits.into_iter().filter_map(|(name, limit)| Some((name, limit?)));
+    writer.optional(tag::NO_NESTED_INSTR_ATTRIB, Some(set.clone().count()).filter(|&count| count > 0));
+    for (name, limit) in set {
+        writer.field(tag::NESTED_INSTR_ATTRIB_TYPE, AttributeType::Text);
+        writer.field(tag::NESTED_INSTR_ATTRIB_VALUE, format_args!("{name} {limit}"));
+    }
 }
 
 /// OrdTypeRules, TimeInForceRules and ExecInstRules.

@@ -136,6 +136,13 @@ impl Genium {
         self.update_lists(context, instrument, &segment, in_list);
     }
 
+    /// An auction moves the reference price, and the limits with it.
+    pub(in crate::genium) fn update_price_limits(&mut self, context: &mut Context, instrument: InstrumentId) {
+        if context.market.price_band(instrument).is_some() {
+            self.update_security(context, instrument, ListingChange::Changed);
+        }
+    }
+
     fn update_lists(
         &mut self,
         context: &mut Context,

@@ -18,7 +18,9 @@ use crate::genium::parties::{
     Actor, NESTED_2_PARTIES, NESTED_PARTIES, PARTIES, Party, PartyRole, ROOT_PARTIES,
 };
 use crate::genium::rejection::{Fault, Rejection};
-use crate::genium::trades::{Handling, MatchStatus, ReportStatus, ReportType, TransType, TrdType};
+use crate::genium::trades::{
+    Handling, MatchStatus, ReportStatus, ReportType, TransType, TrdType, acting_parties,
+};
 use crate::genium::{Genium, allocations, orders};
 use crate::{Context, participant_of};
 
@@ -58,9 +60,7 @@ impl Genium {
             return self.change_trade(context, session, report);
         }
         let id = Rejection::require(report, tag::TRADE_REPORT_ID, "in a trade report")?;
-        let has_root = ROOT_PARTIES.find(report, PartyRole::ExecutingFirm).is_some();
-        let actor =
-            self.authorise(context, session, report, if has_root { ROOT_PARTIES } else { PARTIES })?;
+        let actor = self.authorise(context, session, report, acting_parties(report))?;
         if self.reported.named(session, id).is_some() {
             let text = format!("Duplicate TradeReportID {}", quoted(id));
             return Err(Rejection::new(Fault::Engine(Cause::DuplicateClOrdId), text));

@@ -5,7 +5,7 @@ mod series;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Writer, quoted};
-use xchg_market::{InstrumentId, Market, Reason};
+use xchg_market::{InstrumentConfig, InstrumentId, Market, Reason};
 use xchg_units::{Map, Set, Text};
 
 use self::attributes::Attributes;
@@ -19,6 +19,8 @@ use crate::blocks::codes::NO_SYMBOL;
 const MARKETPLACE_ASSIGNED: &[u8] = b"99";
 /// The key among an instrument's `identifiers` that overrides its number.
 pub const ASSIGNED_SCHEME: &str = "exchange";
+/// Where to look for a SecurityID for a book whose own number a client has given to another.
+const SPARE_NUMBERS_START: u64 = 1_000_000;
 /// Joins Symbol and SymbolSfx into the market's one symbol.
 const SUFFIX_SEPARATOR: u8 = b'.';
 
@@ -115,15 +117,15 @@ impl Securities {
         context: &mut Context,
         fields: &impl Fields<'a>,
     ) -> Result<InstrumentId, Rejection> {
-        match self.identify(context.market, fields)? {
-            Ok(instrument) => Ok(instrument),
-            Err(symbol) => {
-                let instrument = context.market.find_or_list(&symbol, context.events)?;
-                if fields.has(tag::SYMBOL_SFX) && symbol == INSTRUMENT.full_symbol(fields)? {
-                    self.listed_with_suffix.insert(instrument);
+        match self.identify(context.market, fields) {
+            Ok(Ok(instrument)) => Ok(instrument),
+            Ok(Err(symbol)) => self.list(context, fields, &symbol),
+            Err(why) => match INSTRUMENT.assigned_id(fields).and_then(u64::from_fix) {
+                Some(id) if context.market.lists_on_first_use() && !why.is_from_gateway() => {
+                    self.list_under(context, fields, id)
                 }
-                Ok(instrument)
-            }
+                _ => Err(why),
+            },
         }
     }
 
@@ -154,8 +156,52 @@ impl Securities {
         writer.field(tags.source, MARKETPLACE_ASSIGNED);
     }
 
-    pub fn on_listing_changed(&mut self) {
+    pub fn on_listing_changed(&mut self, context: &mut Context, instrument: InstrumentId) {
         self.derivatives = None;
+        let market = &*context.market;
+        let is_taken = |number: u64| market.find_by(ASSIGNED_SCHEME, number.to_string().as_bytes()).is_some();
+        if is_numbered(market, instrument)
+            && is_taken(number_of(instrument))
+            && let Some(spare) =
+                (SPARE_NUMBERS_START + number_of(instrument)..).find(|&number| !is_taken(number))
+        {
+            assign(context, instrument, spare);
+        }
+    }
+
+    fn list<'a>(
+        &mut self,
+        context: &mut Context,
+        fields: &impl Fields<'a>,
+        symbol: &Text,
+    ) -> Result<InstrumentId, Rejection> {
+        let instrument = context.market.find_or_list(symbol, context.events)?;
+        if fields.has(tag::SYMBOL_SFX) && INSTRUMENT.full_symbol(fields).is_ok_and(|full| full == *symbol) {
+            self.listed_with_suffix.insert(instrument);
+        }
+        Ok(instrument)
+    }
+
+    /// Lists a book under the SecurityID that a client has for it, so that one set up for a real marketplace trades.
+    fn list_under<'a>(
+        &mut self,
+        context: &mut Context,
+        fields: &impl Fields<'a>,
+        id: u64,
+    ) -> Result<InstrumentId, Rejection> {
+        if let Ok(instrument) = by_assigned_id(context.market, id.to_string().as_bytes()) {
+            return Ok(instrument);
+        }
+        let mut symbol = INSTRUMENT.full_symbol(fields).unwrap_or_else(|_| id.to_string().into());
+        if let Some(series) = Series::requested(fields)?.filter(|series| series.is_option) {
+            symbol = series.symbol(&symbol).into();
+        }
+        if context.market.find(&symbol).is_some() {
+            return Err(unknown(format!("Unknown SecurityID {id}: {} has another", quoted(&symbol))));
+        }
+        let instrument = self.list(context, fields, &symbol)?;
+        assign(context, instrument, id);
+        Ok(instrument)
     }
 
     /// The book, or else the symbol that it would be listed under.
@@ -209,11 +255,22 @@ pub fn number_of(instrument: InstrumentId) -> u64 {
     u64::from(instrument.0) + 1
 }
 
+/// Whether it is listed, and goes by its number.
+fn is_numbered(market: &Market, instrument: InstrumentId) -> bool {
+    market.is_listed(instrument) && !market.instrument(instrument).identifiers.contains_key(ASSIGNED_SCHEME)
+}
+
+fn assign(context: &mut Context, instrument: InstrumentId, id: u64) {
+    let mut change = InstrumentConfig::named(context.market.instrument(instrument).symbol.clone());
+    change.identifiers.insert(ASSIGNED_SCHEME.to_owned(), id.to_string().into());
+    // The market refuses only the book of a strategy, which no request names by SecurityID.
+    context.market.define(context.now, change, context.events).ok();
+}
+
 fn by_assigned_id(market: &Market, id: &[u8]) -> Result<InstrumentId, Rejection> {
     let by_number = || {
         let instrument = InstrumentId(u32::from_fix(id)?.checked_sub(1)?);
-        let is_numbered = || !market.instrument(instrument).identifiers.contains_key(ASSIGNED_SCHEME);
-        (market.is_listed(instrument) && is_numbered()).then_some(instrument)
+        is_numbered(market, instrument).then_some(instrument)
     };
     market
         .find_by(ASSIGNED_SCHEME, id)

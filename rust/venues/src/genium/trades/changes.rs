@@ -18,7 +18,7 @@ use crate::genium::config::TradeChangePolicy;
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::orders;
 use crate::genium::ownership::write_route;
-use crate::genium::parties::{PARTIES, PartyRole, ROOT_PARTIES};
+use crate::genium::parties::{PARTIES, PartyRole, PartyTags, ROOT_PARTIES};
 use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::securities::INSTRUMENT;
 
@@ -52,7 +52,7 @@ enum Alteration {
 pub struct Proposal {
     alteration: Alteration,
     session: SessionId,
-    report_id: Text,
+    report_id: Option<Text>,
     is_alleged: bool,
 }
 
@@ -63,10 +63,10 @@ impl Genium {
         session: SessionId,
         request: &Message,
     ) -> Result<(), Rejection> {
-        Rejection::require(request, tag::TRADE_REPORT_ID, "in a trade report")?;
-        let has_root = ROOT_PARTIES.find(request, PartyRole::ExecutingFirm).is_some();
-        let actor =
-            self.authorise(context, session, request, if has_root { ROOT_PARTIES } else { PARTIES })?;
+        if !request.has(tag::TRADE_ID) {
+            Rejection::require(request, tag::TRADE_REPORT_ID, "in a trade report that has no TradeID")?;
+        }
+        let actor = self.authorise(context, session, request, acting_parties(request))?;
         let trade = self.named_trade(context.market, session, request)?;
         let owns = |side| {
             let half = self.half(&trade, side);
@@ -99,7 +99,11 @@ impl Genium {
         request: &Message,
         why: &Rejection,
     ) {
+        let firm = acting_parties(request).find(request, PartyRole::ExecutingFirm);
+        let is_stranger =
+            self.participants.is_closed() && firm.is_some_and(|it| self.participants.find(&it).is_none());
         let reason = match (why.fault, why.market_reason()) {
+            (Fault::NotAuthorised, _) if is_stranger => RejectReason::InvalidParty,
             (Fault::NotAuthorised, _) => RejectReason::NotAuthorised,
             (Fault::Engine(Cause::Party), _) => RejectReason::InvalidParty,
             (_, Some(Reason::UnknownInstrument)) => RejectReason::UnknownInstrument,
@@ -129,8 +133,8 @@ impl Genium {
             (Some(id), _) => u64::from_fix(id).map(TradeId),
             (None, Some(reference)) => {
                 let mut proposals = self.trades.proposals.iter();
-                let own =
-                    proposals.find(|(_, it)| it.session == session && it.report_id.as_bytes() == reference);
+                let own = proposals
+                    .find(|(_, it)| it.session == session && it.report_id.as_deref() == Some(reference));
                 let own = own.map(|((trade, _), _)| *trade).or(self.reported.trade_named(session, reference));
                 own.or_else(|| ReportId::trade_of(reference))
             }
@@ -170,7 +174,8 @@ impl Genium {
         let (own_key, other_key) = ((trade.id, side), (trade.id, side.opposite()));
         let others = self.trades.proposals.get(&other_key).cloned();
         let own = self.trades.proposals.get(&own_key).cloned();
-        let report_id: Text = request.required(tag::TRADE_REPORT_ID)?;
+        let report_id = request.get(tag::TRADE_REPORT_ID).map(Text::new);
+        let own = own.filter(|own| own.report_id.is_some());
         if own.as_ref().is_some_and(|own| own.report_id == report_id) {
             return Err(Rejection::new(
                 Fault::Engine(Cause::DuplicateClOrdId),
@@ -178,7 +183,7 @@ impl Genium {
             ));
         }
         let trans_type = request.optional(tag::TRADE_REPORT_TRANS_TYPE)?;
-        let own = own.filter(|own| request.get(tag::TRADE_REPORT_REF_ID) == Some(&own.report_id));
+        let own = own.filter(|own| request.get(tag::TRADE_REPORT_REF_ID) == own.report_id.as_deref());
         let unasked =
             || Rejection::because(Reason::State, "The other side has asked for no change to this trade");
         let alteration = match (request.optional(tag::TRADE_REPORT_TYPE)?, own) {
@@ -263,7 +268,7 @@ impl Genium {
                 )
                 .field(tag::TRADE_REPORT_TYPE, kind)
                 .field(tag::TRADE_HANDLING_INSTR, Handling::PassThrough)
-                .optional(tag::TRADE_REPORT_REF_ID, is_answer.then_some(&proposal.report_id));
+                .optional(tag::TRADE_REPORT_REF_ID, proposal.report_id.as_ref().filter(|_| is_answer));
             self.write_trade(writer, context.market, &proposed, context.now);
             self.write_sides(writer, context.market, &proposed, view);
         });
@@ -290,6 +295,11 @@ impl Genium {
             outcome(writer.field(tag::TRANSACT_TIME, context.now));
         });
     }
+}
+
+/// Where a trade report names those who answer for it: at its root, or else in its first side.
+pub fn acting_parties(report: &Message) -> PartyTags {
+    if ROOT_PARTIES.find(report, PartyRole::ExecutingFirm).is_some() { ROOT_PARTIES } else { PARTIES }
 }
 
 fn read_alteration(

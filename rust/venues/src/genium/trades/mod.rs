@@ -9,7 +9,7 @@ use xchg_market::{Market, OrderId, Phase, Side, Trade, TradeId, TradeKind};
 use xchg_session::SessionId;
 use xchg_units::{Date, Map, Text};
 
-pub use self::changes::{MatchStatus, ReportStatus};
+pub use self::changes::{MatchStatus, ReportStatus, acting_parties};
 use super::Genium;
 use super::config::ParticipantConfig;
 use super::dictionary::tag;
