@@ -2,7 +2,6 @@
 
 import json
 import os
-import secrets
 import socket
 import subprocess
 import sys
@@ -38,6 +37,8 @@ class Door(NamedTuple):
 
 def open_door(host: str, port: int | None, name: str | None, *, option_prefix: str = "--") -> Door:
     """With no port, the usual one if it is free and otherwise any."""
+    import secrets  # It loads OpenSSL's hashes, which a server with no console need not wait for.
+
     token = os.environ.get(TOKEN_VARIABLE) or secrets.token_urlsafe(18)
     is_plain = token.isascii() and token.replace("-", "").replace("_", "").isalnum()
     if len(token) < _TOKEN_CHARACTERS_MIN or not is_plain:

@@ -56,21 +56,21 @@ pub trait Fields<'a> {
         scope.spans.iter().find(|span| span.tag == tag).map(|span| span.value(scope.bytes))
     }
 
-    #[inline]
+    #[inline(always)]
     fn has(&self, tag: u32) -> bool {
         self.get(tag).is_some()
     }
 
     /// Whether a Boolean field is present and true.
-    #[inline]
+    #[inline(always)]
     fn flag(&self, tag: u32) -> bool {
         matches!(self.get(tag), Some(b"Y"))
     }
 
-    #[inline]
+    #[inline(always)]
     fn optional<T: FromFix<'a>>(&self, tag: u32) -> Result<Option<T>, Violation> {
-        let read = |value| T::from_fix(value).ok_or_else(|| unreadable(tag, value, T::REASON, T::EXPECTED));
-        self.get(tag).map(read).transpose()
+        let Some(value) = self.get(tag) else { return Ok(None) };
+        T::from_fix(value).map(Some).ok_or_else(|| unreadable(tag, value, T::REASON, T::EXPECTED))
     }
 
     #[inline]

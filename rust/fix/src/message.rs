@@ -23,7 +23,9 @@ impl<'a> Message<'a> {
     /// Finds the fields of a whole message. BodyLength and CheckSum are the [`crate::Framer`]'s to check.
     #[inline]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Garbled> {
-        Self::parse_with(bytes, tag::data_after)
+        let mut message = Self::default();
+        message.read(bytes, tag::data_after)?;
+        Ok(message)
     }
 
     /// Finds the fields of a part of a message, such as a body.
@@ -33,16 +35,20 @@ impl<'a> Message<'a> {
         Ok(message)
     }
 
-    #[inline]
-    pub(crate) fn parse_with(
+    /// Becomes the whole message in `bytes`.
+    pub(crate) fn read(
+        &mut self,
         bytes: &'a [u8],
         data_after: impl Fn(u32) -> Option<u32>,
-    ) -> Result<Self, Garbled> {
-        let mut message = Self::empty(bytes);
-        message.scan(read_tag, data_after)?;
-        let tag_at = |index: usize| message.spans.get(index).map(|span| span.tag);
+    ) -> Result<(), Garbled> {
+        if !self.spans.is_empty() {
+            *self = Self::default();
+        }
+        self.bytes = bytes;
+        self.scan(read_tag, data_after)?;
+        let tag_at = |index: usize| self.spans.get(index).map(|span| span.tag);
         match (tag_at(0), tag_at(1), tag_at(MSG_TYPE_INDEX)) {
-            (Some(tag::BEGIN_STRING), Some(tag::BODY_LENGTH), Some(tag::MSG_TYPE)) => Ok(message),
+            (Some(tag::BEGIN_STRING), Some(tag::BODY_LENGTH), Some(tag::MSG_TYPE)) => Ok(()),
             (Some(tag::BEGIN_STRING), Some(tag::BODY_LENGTH), _) => Err(Garbled::NoMsgType),
             (Some(tag::BEGIN_STRING), ..) => Err(Garbled::NoBodyLength),
             _ => Err(Garbled::Noise),
@@ -70,24 +76,32 @@ impl<'a> Message<'a> {
     ) -> Result<(), Garbled> {
         let bytes = self.bytes;
         u32::try_from(bytes.len()).map_err(|_| Garbled::TooLong)?;
-        let mut position = 0;
-        let mut announced_data = None;
+        let (mut position, mut count, mut announced_data) = (0, 0u8, None);
         while position < bytes.len() {
             let (tag, start) = read_tag(bytes, position).ok_or(Garbled::Field)?;
-            let end = match announced_data {
-                Some((data_tag, length)) if data_tag == tag => data_end(bytes, start, length),
-                _ => delimiter(bytes, start),
-            };
+            let end =
+                if announced_data == Some(tag) { self.data_end(start) } else { delimiter(bytes, start) };
             let end = end.ok_or(Garbled::Field)?;
-            announced_data = data_after(tag).map(|data_tag| (data_tag, &bytes[start..end]));
+            announced_data = data_after(tag);
             self.spans.push(Span { tag, head: position as u32, start: start as u32, end: end as u32 });
+            count = count.saturating_add(1);
             let first = &mut self.first[usize::from(tag as u8)];
             if *first == 0 {
-                *first = self.spans.len().min(u8::MAX.into()) as u8;
+                *first = count;
             }
             position = end + 1;
         }
         Ok(())
+    }
+
+    /// A data field follows its length. With a wrong one it is read like any other, and left for validation to reject.
+    #[cold]
+    fn data_end(&self, start: usize) -> Option<usize> {
+        let (bytes, length) = (self.bytes, self.spans.last()?.value(self.bytes));
+        let end = digits(length).and_then(|length| start.checked_add(usize::try_from(length).ok()?));
+        // The last delimiter of a whole message ends its CheckSum, which no data field may swallow.
+        let limit = bytes.len() - usize::from(bytes.starts_with(b"8="));
+        end.filter(|&end| end < limit && bytes[end] == SOH).or_else(|| delimiter(bytes, start))
     }
 
     pub fn bytes(&self) -> &'a [u8] {
@@ -109,11 +123,36 @@ impl<'a> Message<'a> {
         self.scope().iter()
     }
 
+    /// The fields whose tags are wanted, in the order sent.
+    #[inline]
+    pub fn select(&self, is_wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = Field<'a>> {
+        self.spans.iter().filter(move |span| is_wanted(span.tag)).map(|span| span.field(self.bytes))
+    }
+
     /// The index of the first field with this tag.
     #[inline]
     pub(crate) fn position(&self, tag: u32) -> Option<usize> {
-        let from = usize::from(self.first[usize::from(tag as u8)]).checked_sub(1)?;
+        let from = self.earliest(tag)?;
         self.spans[from..].iter().position(|span| span.tag == tag).map(|offset| from + offset)
+    }
+
+    /// Most of the tags that a venue asks for are absent, and this one look says so.
+    #[inline(always)]
+    fn earliest(&self, tag: u32) -> Option<usize> {
+        usize::from(self.first[usize::from(tag as u8)]).checked_sub(1)
+    }
+
+    #[inline(never)]
+    fn value_from(&self, from: usize, tag: u32) -> Option<&'a [u8]> {
+        let span = self.spans.get(from..)?.iter().find(|span| span.tag == tag)?;
+        self.bytes.get(span.start as usize..span.end as usize)
+    }
+}
+
+impl Default for Message<'_> {
+    #[inline]
+    fn default() -> Self {
+        Self::empty(&[])
     }
 }
 
@@ -123,9 +162,9 @@ impl<'a> Fields<'a> for Message<'a> {
         Entry { bytes: self.bytes, spans: &self.spans }
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, tag: u32) -> Option<&'a [u8]> {
-        self.position(tag).map(|index| self.spans[index].value(self.bytes))
+        self.value_from(self.earliest(tag)?, tag)
     }
 }
 
@@ -136,8 +175,19 @@ impl std::fmt::Debug for Message<'_> {
 }
 
 /// The tag at `head`, and where its value starts.
-#[inline]
+#[inline(always)]
 fn read_tag(bytes: &[u8], head: usize) -> Option<(u32, usize)> {
+    match bytes.get(head..head + 3) {
+        Some(&[tens @ b'1'..=b'9', units @ b'0'..=b'9', b'=']) => {
+            Some((u32::from(tens - b'0') * 10 + u32::from(units - b'0'), head + 3))
+        }
+        Some(&[units @ b'1'..=b'9', b'=', _]) => Some((u32::from(units - b'0'), head + 2)),
+        _ => read_long_tag(bytes, head),
+    }
+}
+
+#[inline(never)]
+fn read_long_tag(bytes: &[u8], head: usize) -> Option<(u32, usize)> {
     let mut tag = 0u32;
     let mut position = head;
     while let digit @ 0..=9 = bytes.get(position)?.wrapping_sub(b'0') {
@@ -158,16 +208,8 @@ fn read_invalid_tag(bytes: &[u8], head: usize) -> Option<(u32, usize)> {
     (end > start && bytes.get(end) == Some(&b'=')).then_some((Field::INVALID_TAG, end + 1))
 }
 
-/// A data field with a wrong length is read like any other, and left for validation to reject.
-fn data_end(bytes: &[u8], start: usize, length: &[u8]) -> Option<usize> {
-    let end = digits(length).and_then(|length| start.checked_add(usize::try_from(length).ok()?));
-    // The last delimiter of a whole message ends its CheckSum, which no data field may swallow.
-    let limit = bytes.len() - usize::from(bytes.starts_with(b"8="));
-    end.filter(|&end| end < limit && bytes[end] == SOH).or_else(|| delimiter(bytes, start))
-}
-
 /// The next SOH. Values are too short to repay a call to `memchr`, so this looks at a word at a time.
-#[inline]
+#[inline(always)]
 fn delimiter(bytes: &[u8], mut position: usize) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     while let Some(word) = bytes[position..].first_chunk() {

@@ -1,7 +1,7 @@
 //! Dates and times as FIX spells them: `20260507`, `21:35:21.405` and `20260507-21:35:21.405`.
 
 use serde::{Deserialize, Serialize};
-use xchg_units::{Date, Timestamp};
+use xchg_units::{Date, Timestamp, digits};
 
 use crate::{FromFix, ToFix, Version};
 
@@ -43,13 +43,8 @@ fn two_digits(tens: u8, units: u8) -> Option<u8> {
     (tens < 10 && units < 10).then(|| tens * 10 + units)
 }
 
-#[inline]
-fn pair(number: u32) -> [u8; 2] {
-    [b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8]
-}
-
 /// Nanoseconds since midnight. A leap second runs into the next minute, and picoseconds are dropped.
-#[inline]
+#[inline(always)]
 pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
     let &[h0, h1, b':', m0, m1, b':', s0, s1, ref fraction @ ..] = value else { return None };
     let (hour, minute, second) = (two_digits(h0, h1)?, two_digits(m0, m1)?, two_digits(s0, s1)?);
@@ -60,6 +55,10 @@ pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
     let seconds = (i64::from(hour) * 60 + i64::from(minute)) * 60 + i64::from(second);
     let nanos = match fraction {
         [] => 0,
+        // Milliseconds are what nearly everybody sends.
+        &[b'.', m0, m1, m2] => {
+            (i64::from(two_digits(m0, m1)?) * 10 + i64::from(two_digits(b'0', m2)?)) * 1_000_000
+        }
         [b'.', places @ ..] if (1..=PICO_PLACES).contains(&places.len()) => {
             places.iter().all(u8::is_ascii_digit).then_some(())?;
             let digit = |place| places.get(place).map_or(0, |&digit: &u8| i64::from(digit - b'0'));
@@ -70,10 +69,17 @@ pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
     Some(seconds * NANOS_PER_SECOND + nanos)
 }
 
+/// Where only its soundness is asked, inlining leaves out the arithmetic.
+#[inline(always)]
+pub(crate) fn date_and_time_ns(value: &[u8]) -> Option<(Date, i64)> {
+    let (date, [b'-', time @ ..]) = value.split_at_checked(DATE_BYTES)? else { return None };
+    Some((Date::from_fix(date)?, time_of_day_ns(time)?))
+}
+
 impl FromFix<'_> for Date {
     const EXPECTED: &'static str = "a date as YYYYMMDD";
 
-    #[inline]
+    #[inline(always)]
     fn from_fix(value: &[u8]) -> Option<Self> {
         let &[c0, c1, y0, y1, m0, m1, d0, d1] = value else { return None };
         let year = i16::from(two_digits(c0, c1)?) * 100 + i16::from(two_digits(y0, y1)?);
@@ -87,9 +93,8 @@ impl FromFix<'_> for Timestamp {
     /// Years that a `Timestamp` cannot hold, such as the 9999 that stands for never, give its nearest end.
     #[inline]
     fn from_fix(value: &[u8]) -> Option<Self> {
-        let (date, [b'-', time @ ..]) = value.split_at_checked(DATE_BYTES)? else { return None };
-        let midnight = i64::from(Date::from_fix(date)?.days_since_epoch()).saturating_mul(NANOS_PER_DAY);
-        Some(Timestamp::from_nanos(midnight.saturating_add(time_of_day_ns(time)?)))
+        let (date, time_ns) = date_and_time_ns(value)?;
+        Some(Timestamp::from_nanos(date.midnight().as_nanos().saturating_add(time_ns)))
     }
 }
 
@@ -98,7 +103,7 @@ impl ToFix for Date {
     fn write(&self, out: &mut Vec<u8>) {
         let (year, month, day) = self.year_month_day();
         let year = u32::from(year.unsigned_abs());
-        out.extend_from_slice([year / 100, year, month as u32, day as u32].map(pair).as_flattened());
+        out.extend_from_slice(&digits::eight(year * 10_000 + month as u32 * 100 + day as u32));
     }
 }
 
@@ -108,16 +113,11 @@ impl ToFix for TimeOnly {
         let since_midnight = self.0.as_nanos().rem_euclid(NANOS_PER_DAY);
         let (seconds, nanos) =
             ((since_midnight / NANOS_PER_SECOND) as u32, (since_midnight % NANOS_PER_SECOND) as u32);
-        let ([h0, h1], [m0, m1], [s0, s1]) =
-            (pair(seconds / 3600), pair(seconds / 60 % 60), pair(seconds % 60));
-        out.extend_from_slice(&[h0, h1, b':', m0, m1, b':', s0, s1]);
-        let groups = [nanos / 1_000_000, nanos / 1000 % 1000, nanos % 1000];
+        let mut text = digits::eight(seconds / 3600 * 1_000_000 + seconds / 60 % 60 * 1000 + seconds % 60);
+        (text[2], text[5]) = (b':', b':');
+        out.extend_from_slice(&text);
         if self.1 != Precision::Seconds {
-            out.push(b'.');
-        }
-        for group in groups.into_iter().take(self.1 as usize / 3) {
-            let [tens, units] = pair(group);
-            out.extend_from_slice(&[b'0' + (group / 100) as u8, tens, units]);
+            digits::append_first(out, digits::fraction(nanos), ".".len() + self.1 as usize);
         }
     }
 }

@@ -62,7 +62,10 @@ macro_rules! values {
         impl $crate::ToFix for $name {
             #[inline]
             fn write(&self, out: &mut Vec<u8>) {
-                out.extend_from_slice(self.as_bytes());
+                match self.as_bytes() {
+                    &[byte] => out.push(byte),
+                    bytes => out.extend_from_slice(bytes),
+                }
             }
         }
     )+};
@@ -71,7 +74,13 @@ macro_rules! values {
 /// One or more digits, with any number of leading zeros.
 #[inline]
 pub(crate) fn digits(text: &[u8]) -> Option<u64> {
+    const DIGITS_THAT_ALWAYS_FIT: usize = 19;
     text.first()?;
+    if text.len() <= DIGITS_THAT_ALWAYS_FIT {
+        return text
+            .iter()
+            .try_fold(0, |number, byte| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0')));
+    }
     text.iter().try_fold(0u64, |number, byte| {
         let digit = byte.wrapping_sub(b'0');
         (digit < 10).then_some(())?;
@@ -120,7 +129,11 @@ macro_rules! written_as_integer {
         impl ToFix for $type {
             #[inline]
             fn write(&self, out: &mut Vec<u8>) {
-                out.extend_from_slice(itoa::Buffer::new().format(*self).as_bytes());
+                let number = *self as i128;
+                if number < 0 {
+                    out.push(b'-');
+                }
+                xchg_units::digits::write(number.unsigned_abs() as u64, out);
             }
         }
     )+};
@@ -187,7 +200,10 @@ fn harmless(byte: u8) -> u8 {
 impl ToFix for [u8] {
     #[inline]
     fn write(&self, out: &mut Vec<u8>) {
-        out.extend(self.iter().copied().map(harmless));
+        match self {
+            &[byte] => out.push(harmless(byte)),
+            _ => out.extend(self.iter().copied().map(harmless)),
+        }
     }
 }
 

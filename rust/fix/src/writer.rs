@@ -1,5 +1,7 @@
 //! Writing fields, and the envelope of BeginString, BodyLength and CheckSum around them.
 
+use xchg_units::digits;
+
 use crate::{SOH, ToFix, tag};
 
 /// Appends fields to a buffer. Whatever the values hold, the result is well formed.
@@ -28,7 +30,7 @@ impl<'a> Writer<'a> {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn optional(&mut self, tag: u32, value: Option<impl ToFix>) -> &mut Self {
         match value {
             Some(value) => self.field(tag, value),
@@ -52,20 +54,38 @@ impl<'a> Writer<'a> {
         self
     }
 
-    /// With a constant tag, this folds into one store.
     #[inline(always)]
     fn tag(&mut self, tag: u32) {
-        let digit = |place: u32| b'0' + (tag / place % 10) as u8;
-        match tag {
-            0..10 => self.out.extend_from_slice(&[digit(1), b'=']),
-            10..100 => self.out.extend_from_slice(&[digit(10), digit(1), b'=']),
-            100..1000 => self.out.extend_from_slice(&[digit(100), digit(10), digit(1), b'=']),
-            _ => {
-                tag.write(self.out);
-                self.out.push(b'=');
-            }
+        match LABELS.get(tag as usize) {
+            Some(&(label, length)) => digits::append_first(self.out, label, length.into()),
+            None => self.long_tag(tag),
         }
     }
+
+    #[inline(never)]
+    fn long_tag(&mut self, tag: u32) {
+        tag.write(self.out);
+        self.out.push(b'=');
+    }
+}
+
+/// Each tag of up to three digits with its equals sign, and how many bytes that makes.
+static LABELS: [([u8; 4], u8); 1000] = {
+    let (mut labels, mut tag) = ([([0; 4], 0); 1000], 0);
+    while tag < labels.len() {
+        let [hundreds, tens, units] = three_digits(tag);
+        labels[tag] = match tag {
+            0..10 => ([units, b'=', 0, 0], 2),
+            10..100 => ([tens, units, b'=', 0], 3),
+            _ => ([hundreds, tens, units, b'='], 4),
+        };
+        tag += 1;
+    }
+    labels
+};
+
+const fn three_digits(number: usize) -> [u8; 3] {
+    [b'0' + (number / 100) as u8, b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8]
 }
 
 /// Appends a whole message. `fields` writes all that lies between BodyLength and CheckSum, MsgType first.
@@ -78,15 +98,12 @@ pub fn envelope(out: &mut Vec<u8>, begin_string: &[u8], fields: impl FnOnce(&mut
     let body_start = out.len();
     fields(&mut Writer::new(out));
     let place = body_start - 1 - USUAL_LENGTH.len()..body_start - 1;
-    let mut digits = itoa::Buffer::new();
-    let length = digits.format(out.len() - body_start).as_bytes();
-    if length.len() == USUAL_LENGTH.len() {
-        out[place].copy_from_slice(length);
-    } else {
-        out.splice(place, length.iter().copied());
+    match out.len() - body_start {
+        length @ 100..1000 => out[place].copy_from_slice(&three_digits(length)),
+        length => _ = out.splice(place, itoa::Buffer::new().format(length).bytes()),
     }
-    let sum = checksum(&out[start..]);
-    out.extend_from_slice(&[b'1', b'0', b'=', b'0' + sum / 100, b'0' + sum / 10 % 10, b'0' + sum % 10, SOH]);
+    let [hundreds, tens, units] = three_digits(checksum(&out[start..]).into());
+    out.extend_from_slice(&[b'1', b'0', b'=', hundreds, tens, units, SOH]);
 }
 
 /// The sum of the bytes, modulo 256.

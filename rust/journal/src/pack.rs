@@ -1,21 +1,28 @@
 //! The few MessagePack values that records are made of.
 
-use rmp::{decode, encode};
+use rmp::{Marker, decode, encode};
 use xchg_exchange::ConnectionId;
 
-/// Appends MessagePack. Writing to a `Vec` cannot fail, so the results are let go.
+/// Appends MessagePack. Writing to a `Vec` cannot fail, so the results are let go. The shortest forms,
+/// of which every record has ten, are written in place.
 pub(crate) struct Packer<'a>(pub(crate) &'a mut Vec<u8>);
 
 impl Packer<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn array(&mut self, length: usize) -> &mut Self {
-        let _ = encode::write_array_len(self.0, length as u32);
+        match length {
+            0..16 => self.0.push(Marker::FixArray(length as u8).to_u8()),
+            _ => _ = encode::write_array_len(self.0, length as u32),
+        }
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unsigned(&mut self, number: u64) -> &mut Self {
-        let _ = encode::write_uint(self.0, number);
+        match number {
+            0..128 => self.0.push(Marker::FixPos(number as u8).to_u8()),
+            _ => _ = encode::write_uint(self.0, number),
+        }
         self
     }
 
@@ -47,7 +54,11 @@ impl Packer<'_> {
 
     #[inline]
     pub(crate) fn bytes(&mut self, bytes: &[u8]) -> &mut Self {
-        let _ = encode::write_bin(self.0, bytes);
+        match u8::try_from(bytes.len()) {
+            Ok(length) => self.0.extend_from_slice(&[Marker::Bin8.to_u8(), length]),
+            Err(_) => _ = encode::write_bin_len(self.0, bytes.len() as u32),
+        }
+        self.0.extend_from_slice(bytes);
         self
     }
 }
@@ -74,7 +85,7 @@ impl<'a> Unpacker<'a> {
 
     #[inline]
     pub(crate) fn optional<T: TryFrom<u64>>(&mut self) -> Result<Option<T>, &'static str> {
-        let Some(rest) = self.0.strip_prefix(&[rmp::Marker::Null.to_u8()]) else {
+        let Some(rest) = self.0.strip_prefix(&[Marker::Null.to_u8()]) else {
             return self.unsigned().map(Some);
         };
         self.0 = rest;

@@ -16,6 +16,9 @@ pub struct Route(#[serde(with = "serde_bytes")] Box<[u8]>);
 impl Route {
     /// `None` when the message has no routing fields, as nearly all have none.
     pub fn answering(message: &Message) -> Option<Route> {
+        if !OPPOSITES.iter().any(|&(one, other)| message.has(one) || message.has(other)) {
+            return None;
+        }
         let mut fields = Vec::new();
         for (on_behalf_of, deliver_to) in OPPOSITES {
             Writer::new(&mut fields)

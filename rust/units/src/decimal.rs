@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use ethnum::I256;
 
+use crate::digits;
 use crate::written::written;
 
 /// Billionths in one.
@@ -88,20 +89,16 @@ impl Decimal {
             out.push(b'-');
         }
         let magnitude = self.billionths().unsigned_abs();
-        let mut digits = itoa::Buffer::new();
         // Dividing a u128 is a library call; nearly every value fits a u64.
-        let (whole, mut fraction) = match u64::try_from(magnitude) {
-            Ok(small) => (digits.format(small / SCALE as u64), (small % SCALE as u64) as u32),
-            Err(_) => (digits.format(magnitude / SCALE as u128), (magnitude % SCALE as u128) as u32),
+        let fraction = if let Ok(small) = u64::try_from(magnitude) {
+            digits::write(small / SCALE as u64, out);
+            (small % SCALE as u64) as u32
+        } else {
+            digits::write_long(magnitude / SCALE as u128, out);
+            (magnitude % SCALE as u128) as u32
         };
-        out.extend_from_slice(whole.as_bytes());
         if fraction != 0 {
-            out.push(b'.');
-        }
-        const TENTH: u32 = SCALE as u32 / 10;
-        while fraction != 0 {
-            out.push(b'0' + (fraction / TENTH) as u8);
-            fraction = fraction % TENTH * 10;
+            digits::write_fraction(fraction, out);
         }
     }
 

@@ -4,6 +4,7 @@
 //! hash map's order. This crate knows neither FIX nor markets.
 
 mod decimal;
+pub mod digits;
 mod duration;
 mod notional;
 mod random;

@@ -99,9 +99,16 @@ pub struct Date(i32);
 
 impl Date {
     /// `None` if the calendar has no such day.
-    #[inline]
+    #[inline(always)]
     pub fn new(year: i16, month: i8, day: i8) -> Option<Self> {
-        civil::Date::new(year, month, day).ok().map(Self::from_civil)
+        let days_in_month = match month {
+            2 => 28 + i8::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0)),
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        };
+        let exists =
+            (-9999..=9999).contains(&year) && (1..=12).contains(&month) && (1..=days_in_month).contains(&day);
+        exists.then(|| Self::counted(year, month, day))
     }
 
     pub const fn from_days_since_epoch(days: i32) -> Self {
@@ -141,10 +148,14 @@ impl Date {
         Timestamp((self.0 as i64).saturating_mul(NANOS_IN_DAY))
     }
 
-    #[inline]
     fn from_civil(date: civil::Date) -> Self {
-        let year = i32::from(date.year()) - i32::from(date.month() < 3);
-        let day_of_year = (153 * ((i32::from(date.month()) + 9) % 12) + 2) / 5 + i32::from(date.day()) - 1;
+        Self::counted(date.year(), date.month(), date.day())
+    }
+
+    #[inline]
+    fn counted(year: i16, month: i8, day: i8) -> Self {
+        let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
+        let (year, day_of_year) = (i32::from(year), (153 * i32::from(month) + 2) / 5 + i32::from(day) - 1);
         let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
         Self(365 * year + leap_days + day_of_year - DAYS_FROM_YEAR_0)
     }
@@ -170,6 +181,15 @@ written!(Date as i32, "a date such as \"2026-03-02\"", |digits| digits.to_string
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_day_exists_just_when_jiff_says_so() {
+        for year in [-10_000, -9999, 0, 1900, 2000, 2024, 2026, 9999, 10_000] {
+            for (month, day) in (0..=13).flat_map(|month| (0..=32).map(move |day| (month, day))) {
+                assert_eq!(Date::new(year, month, day).is_some(), civil::Date::new(year, month, day).is_ok());
+            }
+        }
+    }
 
     #[test]
     fn the_billionth_second_fell_on_a_sunday_in_2001() {

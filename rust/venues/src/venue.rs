@@ -111,9 +111,8 @@ pub trait Venue {
     fn settle(&mut self, context: &mut Context) {
         while !context.events.is_empty() {
             let mut events = std::mem::take(context.events);
-            for event in events.drain(..) {
-                self.on_market_event(context, &event);
-            }
+            events.iter().for_each(|event| self.on_market_event(context, event));
+            events.clear();
             if context.events.is_empty() {
                 // Keep the allocation for the next step.
                 *context.events = events;

@@ -1,9 +1,9 @@
 //! The data types of FIX and their lexical rules.
 
-use xchg_units::{Date, Timestamp};
+use xchg_units::Date;
 
 use crate::FromFix;
-use crate::time::time_of_day_ns;
+use crate::time::{date_and_time_ns, time_of_day_ns};
 use crate::value::digits;
 
 macro_rules! data_types {
@@ -27,6 +27,7 @@ macro_rules! data_types {
     };
 }
 
+const WHOLE_SECONDS_BYTES: usize = b"YYYYMMDD-HH:MM:SS".len();
 const COUNT: &str = "a whole number from 0 up";
 const NUMBER: &str = "a number of digits with an optional minus and point";
 
@@ -119,7 +120,7 @@ impl DataType {
             MultipleCharValue => items(value).all(|item| item.len() == 1),
             MultipleStringValue => items(value).all(|item| !item.is_empty()),
             MonthYear => is_month_year(value),
-            UtcTimestamp => Timestamp::from_fix(value).is_some(),
+            UtcTimestamp => is_timestamp(value),
             UtcTimeOnly => time_of_day_ns(value).is_some(),
             UtcDateOnly | LocalMktDate => Date::from_fix(value).is_some(),
             TzTimeOnly => is_zoned_time(value),
@@ -127,6 +128,20 @@ impl DataType {
                 value.split_at_checked(b"YYYYMMDD".len()),
                 Some((date, [b'-', time @ ..])) if Date::from_fix(date).is_some() && is_zoned_time(time)
             ),
+        }
+    }
+
+    /// Whether the value is of one of the commonest types and keeps all its rules. False leaves the question open.
+    #[inline(always)]
+    pub(super) fn plainly_admits(self, value: &[u8]) -> bool {
+        match self {
+            Self::String => true,
+            Self::Length | Self::SeqNum | Self::Int => are_digits(value),
+            Self::Qty | Self::Price => is_float(value),
+            Self::UtcTimestamp => {
+                (value.len().is_multiple_of(3) || value.len() == WHOLE_SECONDS_BYTES) && is_timestamp(value)
+            }
+            _ => false,
         }
     }
 
@@ -164,6 +179,11 @@ fn is_float(value: &[u8]) -> bool {
         [b'.', fraction @ ..] => are_digits(fraction),
         _ => false,
     }
+}
+
+#[inline(never)]
+fn is_timestamp(value: &[u8]) -> bool {
+    date_and_time_ns(value).is_some()
 }
 
 fn is_month_year(value: &[u8]) -> bool {

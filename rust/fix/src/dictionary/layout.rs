@@ -25,7 +25,9 @@ pub(super) struct Slot {
     pub data_type: DataType,
     pub is_closed: bool,
     /// A bit for each listed value that is one ASCII character.
-    pub characters: u128,
+    pub characters: [u64; 2],
+    /// It neither holds data nor counts a group, so its value is all that there is to check.
+    pub stands_alone: bool,
     pub bytes_max: usize,
     /// The entries, if the field counts a group.
     pub group: Option<Box<Level>>,
@@ -62,8 +64,13 @@ impl Level {
     pub fn find(&self, tag: u32) -> Option<usize> {
         match self.dense.get(tag as usize) {
             Some(&slot) => usize::from(slot).checked_sub(1),
-            None => self.sparse.get(&tag).copied(),
+            None => self.find_sparse(tag),
         }
+    }
+
+    #[inline(never)]
+    fn find_sparse(&self, tag: u32) -> Option<usize> {
+        self.sparse.get(&tag).copied()
     }
 
     /// Whether the tag is here or in a group below.
@@ -110,7 +117,7 @@ impl Level {
         let mut entry = Self::default();
         entry.required = entry.add(definitions, section, member.entry());
         let field = &definitions.fields[&tag];
-        let characters = field.values.iter().fold(0, |bits, listed| match listed.value.as_bytes() {
+        let characters = field.values.iter().fold(0u128, |bits, listed| match listed.value.as_bytes() {
             &[character] => bits | 1 << character,
             _ => bits,
         });
@@ -119,7 +126,8 @@ impl Level {
             section,
             data_type: field.data_type,
             is_closed: field.is_closed,
-            characters,
+            characters: [characters as u64, (characters >> 64) as u64],
+            stands_alone: entry.slots.is_empty() && !field.data_type.is_data(),
             bytes_max: member.bytes_max.or(field.bytes_max).unwrap_or(usize::MAX),
             group: (!entry.slots.is_empty()).then(|| Box::new(entry)),
         });

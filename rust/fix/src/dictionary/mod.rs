@@ -15,6 +15,7 @@ mod standard;
 mod syntax;
 mod validation;
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use xchg_units::{Map, Text};
@@ -36,11 +37,13 @@ pub struct Dictionary {
     definitions: Definitions,
     /// The definitions of each MsgType, as indexes: two if it differs by direction, and then `In` is first.
     by_msg_type: Map<Text, Vec<usize>>,
+    /// The same for a MsgType of one byte, which spares nearly every message a hash.
+    by_short_msg_type: Vec<Vec<usize>>,
     layouts: Vec<OnceLock<Layout>>,
     /// The header and the trailer alone.
     bare_layout: OnceLock<Layout>,
     /// The data fields beyond the standard ones, by the tag of their length.
-    own_data_fields: Map<u32, u32>,
+    own_data_fields: BTreeMap<u32, u32>,
 }
 
 impl Dictionary {
@@ -67,19 +70,36 @@ impl Dictionary {
         for (index, message) in definitions.messages.iter().enumerate() {
             by_msg_type.entry(Text::from(&*message.msg_type)).or_default().push(index);
         }
+        let indexes_of = |byte| by_msg_type.get(&[byte][..]).cloned().unwrap_or_default();
+        let by_short_msg_type = (0..=u8::MAX).map(indexes_of).collect();
         let pairs = definitions.fields.values().filter_map(|field| Some((field.length_tag?, field.tag)));
         let own_data_fields = pairs.filter(|&(length, data)| tag::data_after(length) != Some(data)).collect();
         let layouts = vec![OnceLock::new(); definitions.messages.len()];
-        Self { definitions, by_msg_type, layouts, bare_layout: OnceLock::new(), own_data_fields }
+        Self {
+            definitions,
+            by_msg_type,
+            by_short_msg_type,
+            layouts,
+            bare_layout: OnceLock::new(),
+            own_data_fields,
+        }
     }
 
     /// As [`Message::parse`], but knowing this dictionary's own data fields too.
     #[inline]
     pub fn parse<'a>(&self, bytes: &'a [u8]) -> Result<Message<'a>, Garbled> {
-        if self.own_data_fields.is_empty() {
-            return Message::parse(bytes);
+        let mut message = Message::default();
+        self.parse_into(bytes, &mut message)?;
+        Ok(message)
+    }
+
+    /// As [`Self::parse`], for the hot path: a message is too large to be handed back through several calls.
+    pub fn parse_into<'a>(&self, bytes: &'a [u8], message: &mut Message<'a>) -> Result<(), Garbled> {
+        match self.own_data_fields.first_key_value() {
+            None => message.read(bytes, tag::data_after),
+            Some((&lowest, _)) => message
+                .read(bytes, |tag| if tag < lowest { tag::data_after(tag) } else { self.data_after(tag) }),
         }
-        Message::parse_with(bytes, |tag| self.data_after(tag))
     }
 
     /// For showing damaged messages: a stretch that is not tag=value becomes a field with an invalid tag.
@@ -205,8 +225,11 @@ impl Dictionary {
 
     #[inline]
     fn index(&self, msg_type: &[u8], way: Direction) -> Option<usize> {
-        let mut indexes = self.by_msg_type.get(msg_type)?.iter().copied();
-        indexes.find(|&index| self.definitions.messages[index].direction.overlaps(way))
+        let indexes = match msg_type {
+            &[byte] => &self.by_short_msg_type[usize::from(byte)],
+            _ => self.by_msg_type.get(msg_type)?,
+        };
+        indexes.iter().copied().find(|&index| self.definitions.messages[index].direction.overlaps(way))
     }
 
     #[inline]

@@ -21,11 +21,16 @@ pub enum Strictness {
 type Outcome = Result<(), Violation>;
 
 /// Which of a level's slots have been filled.
-struct Seen(SmallVec<[u64; 8]>);
+struct Seen<'a>(&'a mut [u64]);
 
-impl Seen {
-    fn new(level: &Level) -> Self {
-        Self(smallvec![0; level.slots.len().div_ceil(64)])
+impl Seen<'_> {
+    /// The words for a level's slots.
+    #[inline]
+    fn room(level: &Level) -> SmallVec<[u64; 8]> {
+        match level.slots.len().div_ceil(64) {
+            ..=8 => SmallVec::from_buf([0; 8]),
+            words => smallvec![0; words],
+        }
     }
 
     #[inline]
@@ -65,7 +70,8 @@ impl<'a> Validation<'a> {
 
     pub fn run(mut self) -> Outcome {
         let level = &self.layout.top;
-        let mut seen = Seen::new(level);
+        let mut room = Seen::room(level);
+        let mut seen = Seen(&mut room);
         let mut section = Section::Header;
         while let Some(&span) = self.fields.spans.get(self.next) {
             let Some(index) = level.find(span.tag) else {
@@ -93,20 +99,31 @@ impl<'a> Validation<'a> {
         let value = span.value(self.fields.bytes);
         let is_plainly_sound = match value {
             [] => false,
-            &[character @ 0..128] if slot.is_closed => slot.characters & 1 << character != 0,
-            _ => !slot.is_closed && value.len() <= slot.bytes_max && self.is_well_formed(slot, value),
+            &[byte @ 0..128] if slot.is_closed => {
+                slot.characters[usize::from(byte / 64)] >> (byte % 64) & 1 == 1
+            }
+            _ => !slot.is_closed && value.len() <= slot.bytes_max && slot.data_type.plainly_admits(value),
         };
-        if !is_plainly_sound {
+        if is_plainly_sound && slot.stands_alone {
+            self.next += 1;
+            return Ok(());
+        }
+        self.member_in_full(slot, value, is_plainly_sound)
+    }
+
+    #[inline(never)]
+    fn member_in_full(&mut self, slot: &Slot, value: &[u8], is_plainly_sound: bool) -> Outcome {
+        let is_open_to = |value: &[u8]| !slot.is_closed && (1..=slot.bytes_max).contains(&value.len());
+        if !(is_plainly_sound || is_open_to(value) && self.is_well_formed(slot, value)) {
             self.value(slot, value)?;
         }
         if slot.data_type.is_data() {
-            self.data(span.tag, value)?;
+            self.data(slot.tag, value)?;
         }
         self.next += 1;
-        slot.group.as_ref().map_or(Ok(()), |entry| self.group(span.tag, value, entry))
+        slot.group.as_ref().map_or(Ok(()), |entry| self.group(slot.tag, value, entry))
     }
 
-    #[inline(always)]
     fn is_well_formed(&self, slot: &Slot, value: &[u8]) -> bool {
         slot.data_type.admits(value) && (!self.is_strict || slot.data_type.is_exact(value))
     }
@@ -186,7 +203,8 @@ impl<'a> Validation<'a> {
     fn entry(&mut self, count_tag: u32, level: &Level) -> Outcome {
         let dictionary = self.dictionary;
         let label = |slot: usize| dictionary.label(level.slots[slot].tag);
-        let mut seen = Seen::new(level);
+        let mut room = Seen::room(level);
+        let mut seen = Seen(&mut room);
         let mut previous = 0;
         while let Some((index, span)) = self.next_in(level)? {
             if index == 0 && seen.has(0) {

@@ -5,7 +5,7 @@
 //! bytes.
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Dictionary, Field, Message, tag};
+use xchg_fix::{Dictionary, Field, Fields, Message, tag};
 use xchg_units::{Set, Text};
 
 /// A set of standard tags that answers in one step.
@@ -46,6 +46,10 @@ pub struct Selection<'a> {
 impl Selection<'_> {
     /// Appends the selected fields, in the order in which they were sent.
     pub fn copy(&self, message: &Message, out: &mut Vec<u8>) {
+        if self.named.is_empty() && !self.groups.iter().any(|&count_tag| message.has(count_tag)) {
+            let fields = message.select(|tag| self.fields.contains(tag));
+            return fields.for_each(|field| out.extend_from_slice(field.bytes));
+        }
         let mut copied_bytes_ahead = 0;
         for field in message.iter() {
             if copied_bytes_ahead > 0 {

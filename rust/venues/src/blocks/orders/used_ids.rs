@@ -30,7 +30,7 @@ impl<T> Default for UsedIds<T> {
 /// The order in which counters run, with or without a prefix or padding: "9" comes before "10".
 #[inline]
 fn counting_order(one: &[u8], other: &[u8]) -> Ordering {
-    one.len().cmp(&other.len()).then_with(|| one.iter().cmp(other))
+    one.len().cmp(&other.len()).then_with(|| one.cmp(other))
 }
 
 impl<T> UsedIds<T> {
