@@ -82,7 +82,9 @@ impl Exchange {
         let mut reply = Ok(Outcome::Done);
         match *event {
             Event::Inbound { connection, bytes, password } => {
-                if let Some((session, message)) = self.sessions.receive(step, connection, bytes, password) {
+                let mut message = Message::default();
+                if let Some(session) = self.sessions.receive(step, connection, bytes, password, &mut message)
+                {
                     self.on_message(step, session, &message);
                 }
             }

@@ -30,14 +30,15 @@ pub(crate) fn too_low(expected: u64, received: u64) -> String {
 }
 
 impl Sessions {
-    /// Takes one whole frame, and gives it back if it is for the application.
+    /// Takes one whole frame, and reads it into `message`. Gives its session if it is for the application.
     pub fn receive<'m>(
         &mut self,
         step: &mut Step,
         connection: ConnectionId,
         frame: &'m [u8],
         verdict: Verdict,
-    ) -> Option<(SessionId, Message<'m>)> {
+        message: &mut Message<'m>,
+    ) -> Option<SessionId> {
         let id = match *self.connections.get(&connection)? {
             Connection::Linked(id) => id,
             Connection::AwaitingLogon { port, .. } => {
@@ -45,8 +46,8 @@ impl Sessions {
                 return None;
             }
         };
-        match self[id].dictionary(step.services).parse(frame) {
-            Ok(message) => self.arrive(step, id, &message, verdict).then_some((id, message)),
+        match self[id].dictionary(step.services).parse_into(frame, message) {
+            Ok(()) => self.arrive(step, id, message, verdict).then_some(id),
             Err(why) => {
                 self.garbled(step, connection, &why);
                 None

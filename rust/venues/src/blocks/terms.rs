@@ -125,27 +125,30 @@ pub fn side_of(order: &Message, has_legs: bool) -> Result<OrderSide, Refusal> {
     Ok(side)
 }
 
-#[inline]
+#[inline(always)]
 pub fn price<'a>(fields: &impl Fields<'a>, tag: u32) -> Result<Option<Decimal>, Refusal> {
     decimal(fields, tag, Reason::Price)
 }
 
-#[inline]
+#[inline(always)]
 pub fn quantity<'a>(fields: &impl Fields<'a>, tag: u32) -> Result<Option<Decimal>, Refusal> {
     decimal(fields, tag, Reason::Quantity)
 }
 
 /// An enumerated field, whose refusal goes on to offer `accepted`.
-#[inline]
+#[inline(always)]
 pub fn supported<'a, T: FromFix<'a>>(
     fields: &impl Fields<'a>,
     tag: u32,
     accepted: &str,
 ) -> Result<Option<T>, Refusal> {
-    let refusal = |value| {
-        contradiction(format!("{} {} is not supported: use {accepted}", tag::label(tag), quoted(value)))
-    };
-    fields.get(tag).map(|value| T::from_fix(value).ok_or_else(|| refusal(value))).transpose()
+    let Some(value) = fields.get(tag) else { return Ok(None) };
+    T::from_fix(value).map(Some).ok_or_else(|| unsupported(tag, value, accepted))
+}
+
+#[cold]
+fn unsupported(tag: u32, value: &[u8], accepted: &str) -> Refusal {
+    contradiction(format!("{} {} is not supported: use {accepted}", tag::label(tag), quoted(value)))
 }
 
 pub fn expiry(order: &Message) -> Result<Option<Expiry>, Refusal> {
@@ -252,11 +255,19 @@ fn self_trade(order: &Message, default: Option<SelfTrade>) -> Result<Option<Self
     })
 }
 
-#[inline]
+/// Inlined, so that an absent field costs one look.
+#[inline(always)]
 fn decimal<'a>(fields: &impl Fields<'a>, tag: u32, reason: Reason) -> Result<Option<Decimal>, Refusal> {
-    let refusal =
-        |value, error| Refusal::because(reason, format!("{} {} {error}", tag::label(tag), quoted(value)));
-    fields.get(tag).map(|value| Decimal::parse(value).map_err(|error| refusal(value, error))).transpose()
+    match fields.get(tag) {
+        Some(value) => parse_decimal(tag, value, reason).map(Some),
+        None => Ok(None),
+    }
+}
+
+#[inline(never)]
+fn parse_decimal(tag: u32, value: &[u8], reason: Reason) -> Result<Decimal, Refusal> {
+    let refusal = |error| Refusal::because(reason, format!("{} {} {error}", tag::label(tag), quoted(value)));
+    Decimal::parse(value).map_err(refusal)
 }
 
 fn contradiction(text: impl Into<String>) -> Refusal {

@@ -10,10 +10,12 @@ mod round;
 mod suspension;
 pub mod terms;
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use xchg_market::{InstrumentId, Market, OrderId, OrderState, Rank, Status};
 use xchg_session::SessionId;
-use xchg_units::{Map, Text};
+use xchg_units::Text;
 
 pub use self::rejects::ord_rej_reason;
 pub use self::requests::{duplicate, side};
@@ -40,8 +42,9 @@ pub struct ClientOrders {
     pub records: Orders<Details>,
     has_qualified_keys: bool,
     /// The public number that each amended order last gave up, to tell a stale hit from one on an unknown order.
-    former_ranks: Map<Rank, OrderId>,
-    former_rank_of: Map<OrderId, Rank>,
+    /// They grow all day, and a hash table would pause to do so.
+    former_ranks: BTreeMap<Rank, OrderId>,
+    former_rank_of: BTreeMap<OrderId, Rank>,
 }
 
 /// Divides a key, and can be in no ClOrdID.
@@ -52,8 +55,8 @@ impl Default for ClientOrders {
         Self {
             records: Orders::new(Rules { unique: Unique::WhileOpen, ..Rules::STANDARD }),
             has_qualified_keys: false,
-            former_ranks: Map::default(),
-            former_rank_of: Map::default(),
+            former_ranks: BTreeMap::new(),
+            former_rank_of: BTreeMap::new(),
         }
     }
 }
@@ -119,13 +122,13 @@ impl ClientOrders {
 
     pub fn forget_closed(&mut self, market: &Market) {
         self.records.forget_closed(market);
-        self.former_ranks = Map::default();
-        self.former_rank_of = Map::default();
+        self.former_ranks.clear();
+        self.former_rank_of.clear();
     }
 
     fn note_reranking(&mut self, order: OrderId, former: Rank) {
         if let Some(older) = self.former_rank_of.insert(order, former) {
-            self.former_ranks.swap_remove(&older);
+            self.former_ranks.remove(&older);
         }
         self.former_ranks.insert(former, order);
     }
