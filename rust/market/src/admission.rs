@@ -125,6 +125,7 @@ impl Market {
     pub(crate) fn check_terms(&self, now: Timestamp, book: &Book, terms: &Terms) -> Result<(), Reject> {
         let config = &book.config;
         let stop_price = terms.instructions().stop_price;
+        self.rules.bounds.as_ref().map_or(Ok(()), |bounds| bounds.check_terms(terms))?;
         config.check_size(terms.quantity, terms.price.or(stop_price).or(book.recent_price))?;
         match (terms.kind, terms.price) {
             (OrderKind::Limit | OrderKind::Pegged(_), Some(price)) => config.check_price("price", price)?,
@@ -331,6 +332,10 @@ fn check_combination(terms: &Terms) -> Result<(), Reject> {
         (it.post_only && is_immediate, "a post-only order must be able to rest, so it cannot be IOC or FOK"),
         (is_iceberg && terms.kind == OrderKind::Market, "an iceberg needs a limit price"),
         (is_iceberg && it.all_or_none, "an all-or-none order trades whole, so it takes no display quantity"),
+        (
+            it.preference_group.is_some() && terms.is_conditional(),
+            "an order that prefers its own group takes no condition on its quantity",
+        ),
         (it.average_price && terms.kind != OrderKind::Limit, "an average-price order must be a limit order"),
         (
             it.counter_order.is_some() && (is_stop || is_pegged || for_auction || it.post_only),

@@ -11,7 +11,7 @@ use crate::combination::Combination;
 use crate::order::Order;
 use crate::store::{Orders, Queue, Slot};
 use crate::transition::TradingState;
-use crate::{InstrumentConfig, InstrumentId, Phase, PriceLevel, Rank, Side, Statistics, Uncross};
+use crate::{InstrumentConfig, InstrumentId, Phase, PriceLevel, Rank, Side, Statistics, TradeId, Uncross};
 
 /// The orders at one price, with running totals so that nobody has to walk them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -193,6 +193,10 @@ pub(crate) struct Book {
     pub pegs: BTreeSet<Slot>,
     /// The orders entered with a condition on quantity, which can rest across the other side.
     pub conditionals: BTreeSet<Slot>,
+    /// Of the orders set aside, the buys and the sells for the close that may meet before it.
+    pub awaiting_close: [BTreeSet<(Rank, Slot)>; 2],
+    /// The trades that they have made, until the closing price is known.
+    pub provisional_trades: Vec<TradeId>,
     /// What every peg is priced from, if they all agree.
     pub pegged_to: Option<Touch>,
     /// The lowest and highest prices traded since the stops were last looked at.
@@ -220,6 +224,8 @@ impl Book {
             aside: Queue::default(),
             pegs: BTreeSet::new(),
             conditionals: BTreeSet::new(),
+            awaiting_close: Default::default(),
+            provisional_trades: Vec::new(),
             pegged_to: None,
             swept: None,
             reference_price: config.reference_price,

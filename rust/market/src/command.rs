@@ -40,6 +40,10 @@ pub enum Command {
         symbol: Text,
         price: Decimal,
     },
+    ClosingPrice {
+        symbol: Text,
+        price: Decimal,
+    },
     Order(OperatorOrder),
     Fill {
         order: OrderId,
@@ -126,6 +130,10 @@ impl Market {
                     ..InstrumentConfig::named(symbol.clone())
                 };
                 self.define(now, change, events)?;
+            }
+            Command::ClosingPrice { ref symbol, price } => {
+                let instrument = self.find_or_list(symbol, events)?;
+                self.set_closing_price(now, instrument, price, events)?;
             }
             Command::Order(ref order) => outcome.order = Some(self.submit_for_house(now, order, events)?),
             Command::Fill { order, quantity, price } => {

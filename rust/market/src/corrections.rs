@@ -4,7 +4,9 @@ use xchg_units::{Decimal, Timestamp};
 
 use crate::market::Step;
 use crate::reject::require;
-use crate::{AfterTradeChange, Change, Event, Market, Reason, Reject, Side, Status, Trade, TradeId};
+use crate::{
+    AfterTradeChange, Change, Event, InstrumentId, Market, Reason, Reject, Side, Status, Trade, TradeId,
+};
 
 impl Market {
     /// Undoes one of today's trades. An open order gets the quantity back; a filled one ends as cancelled.
@@ -35,6 +37,7 @@ impl Market {
         );
         let (price, quantity) = (price.unwrap_or(old.price), quantity.unwrap_or(old.quantity));
         self.books[old.instrument].config.check_sign("price", price)?;
+        self.check_bounds(price, quantity)?;
         require!(
             quantity.is_positive() && quantity <= old.quantity,
             Reason::Quantity,
@@ -69,10 +72,20 @@ impl Market {
 
     /// Brings orders and statistics in line with a trade that has changed on the tape.
     fn restate_trade(&mut self, old: &Trade, index: usize, step: &mut Step) {
-        let new = self.tape.trades[index].clone();
+        self.recount(old.instrument);
         let book = &mut self.books[old.instrument];
-        book.statistics.recount(self.tape.trades.iter().filter(|trade| trade.instrument == old.instrument));
         book.recent_price = book.statistics.last.or(book.reference_price);
+        self.restate_orders(old, index, step);
+        self.settle(old.instrument, step);
+    }
+
+    pub(crate) fn recount(&mut self, instrument: InstrumentId) {
+        let trades = self.tape.trades.iter().filter(|trade| trade.instrument == instrument);
+        self.books[instrument].statistics.recount(trades);
+    }
+
+    pub(crate) fn restate_orders(&mut self, old: &Trade, index: usize, step: &mut Step) {
+        let new = self.tape.trades[index].clone();
         let restates_orders =
             !old.kind.is_reported() && self.rules.after_trade_change == AfterTradeChange::RestateOrders;
         for side in Side::BOTH {
@@ -91,6 +104,5 @@ impl Market {
             let change = if new.busted { Change::Busted } else { Change::Corrected };
             self.report(slot, change(new.fill(side)), step);
         }
-        self.settle(old.instrument, step);
     }
 }

@@ -179,6 +179,7 @@ impl Market {
         self.quotes = Vec::new();
         self.expire_negotiations(step);
         for instrument in self.books.ids() {
+            self.confirm_close(instrument, step);
             let book = &mut self.books[instrument];
             book.statistics.close = book.statistics.close.or(book.statistics.last);
             if let Some(price) = book.statistics.close {

@@ -223,6 +223,8 @@ pub enum TradeKind {
         hidden: bool,
     },
     Auction(Phase),
+    /// Between orders for the close, before it. A correction gives it the closing price.
+    AtClose,
     /// The house filled an order, whatever the book held.
     Imposed,
     /// Both sides came from one participant, and passed the book by.

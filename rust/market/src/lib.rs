@@ -11,8 +11,10 @@
 //! It knows no FIX tag, session or venue. Owners are opaque [`Participant`]s, and venues differ by [`Rules`].
 
 mod admission;
+mod at_close;
 mod auction;
 mod book;
+mod bounds;
 mod combination;
 mod command;
 mod contingency;
@@ -46,6 +48,7 @@ mod trades;
 mod transition;
 mod view;
 
+pub use bounds::Bounds;
 pub use combination::{LEGS_MAX, Leg, LegConfig, RATIO_MAX, units_and_ratios};
 pub use command::{Command, OperatorOrder, Outcome};
 pub use contingency::{Contingency, LIST_ORDERS_MAX};
@@ -61,7 +64,7 @@ pub use one_sided::{AuctionPricing, AuctionResult, Clearing, OneSidedAuction, On
 pub use phase::Phase;
 pub use quotes::{IndicativeSide, QuoteEvent, QuoteId, QuoteUpdate, QuotedSide, Replenishment, SideUpdate};
 pub use reject::{DefinitionError, Reason, Reject};
-pub use rules::{AfterTradeChange, AmendToFilled, DuringHalt, Rules};
+pub use rules::{AfterTradeChange, AmendToFilled, DuringHalt, MarketOnClose, Rules};
 pub use schedule::{Schedule, ScheduledPhase, TimeOfDay, Weekday};
 pub use statistics::Statistics;
 pub use terms::{

@@ -92,7 +92,7 @@ impl Market {
         }
         let unknown = Reason::UnknownInstrument;
         let config = InstrumentConfig::named(symbol);
-        config.validate().map_err(|fault| Reject::new(unknown, fault.to_string()))?;
+        self.check_definition(&config).map_err(|fault| Reject::new(unknown, fault.to_string()))?;
         let name = &config.symbol;
         require!(!self.books.books.contains_key(symbol), unknown, "symbol {name} has been delisted");
         require!(
@@ -159,7 +159,7 @@ impl Market {
         if let Some(id) = listed {
             config = self.instrument(id).clone().updated(config);
         }
-        config.validate()?;
+        self.check_definition(&config)?;
         let starting_book = [(Side::Buy, take(&mut config.bids)), (Side::Sell, take(&mut config.asks))];
         let instrument = match listed {
             Some(id) => self.relist(id, config, new_reference, events),
@@ -177,6 +177,11 @@ impl Market {
         }
         self.settle(instrument, step);
         Ok(instrument)
+    }
+
+    fn check_definition(&self, config: &InstrumentConfig) -> Result<(), DefinitionError> {
+        config.validate()?;
+        self.rules.bounds.map_or(Ok(()), |bounds| bounds.check_definition(config))
     }
 
     fn list(&mut self, config: InstrumentConfig, events: &mut Vec<Event>) -> InstrumentId {

@@ -141,7 +141,12 @@ impl Market {
                     .for_each(|(slot, share)| self.execute_with(round, slot, share, step));
             }
         }
-        for mut cursor in heads {
+        for (queue, mut cursor) in heads.into_iter().enumerate() {
+            if let Some(group) = self.orders[round.aggressor].instructions().preference_group {
+                self.take_preferred(round, group, cursor, step);
+                let level = self.books[instrument][side].level(price);
+                cursor = level.and_then(|level| [level.lit.head, level.hidden.head][queue]);
+            }
             while let Some(slot) = cursor.filter(|_| self.wants_more(round)) {
                 if self.orders[slot].place != Place::Level {
                     // A fill has cancelled it, as one of a list. Whatever is left is found from the head.
@@ -155,6 +160,21 @@ impl Market {
                 self.meet(round, slot, step);
                 // A refreshed iceberg has gone to the back, which is here again if it was last.
                 cursor = next.or((self.orders[slot].rank != rank).then_some(slot));
+            }
+        }
+    }
+
+    /// Meets the orders of the aggressor's own group in one queue, ahead of their turn.
+    fn take_preferred(&mut self, round: &mut Round, group: u32, head: Option<Slot>, step: &mut Step) {
+        let queue = std::iter::successors(head, |&slot| self.orders[slot].in_queue.next);
+        let is_preferred = |order: &Order| {
+            order.instructions().preference_group == Some(group)
+                && !self.orders[round.aggressor].avoids(order)
+        };
+        let preferred: Vec<Slot> = queue.filter(|&slot| is_preferred(&self.orders[slot])).collect();
+        for slot in preferred {
+            if self.wants_more(round) {
+                self.meet(round, slot, step);
             }
         }
     }
@@ -218,7 +238,7 @@ impl Market {
         }
     }
 
-    fn prevent_self_trade(&mut self, aggressor: Slot, resting: Slot, step: &mut Step) {
+    pub(crate) fn prevent_self_trade(&mut self, aggressor: Slot, resting: Slot, step: &mut Step) {
         let losers: &[Slot] = match self.orders[aggressor].instructions().self_trade {
             Some(SelfTrade::CancelResting) => &[resting],
             Some(SelfTrade::CancelBoth) => &[resting, aggressor],

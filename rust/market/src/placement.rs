@@ -56,6 +56,9 @@ impl Market {
                 book[order.side].add_stop(order, slot);
             }
             _ => {
+                if order.seeks_early_match(&self.rules) {
+                    book.awaiting_close[order.side as usize].insert((order.rank, slot));
+                }
                 order.place = Place::Aside;
                 self.orders.enqueue(&mut book.aside, slot);
             }
@@ -138,7 +141,10 @@ impl Market {
                 self.orders.dequeue(queue, slot);
             }
             Place::Stops => book[order.side].remove_stop(order),
-            Place::Aside | Place::Held => self.orders.dequeue(&mut book.aside, slot),
+            Place::Aside | Place::Held => {
+                book.awaiting_close[order.side as usize].remove(&(order.rank, slot));
+                self.orders.dequeue(&mut book.aside, slot);
+            }
         }
     }
 

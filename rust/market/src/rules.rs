@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Bounds;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rules {
     pub amend_to_filled: AmendToFilled,
@@ -10,6 +12,8 @@ pub struct Rules {
     /// Whether the book shows an order whose quantity conditions let others trade past it. If it does, the
     /// visible book can be crossed.
     pub show_conditional_orders: bool,
+    pub market_on_close: MarketOnClose,
+    pub bounds: Option<Bounds>,
 }
 
 impl Rules {
@@ -18,6 +22,8 @@ impl Rules {
         during_halt: DuringHalt::ReduceOnly,
         after_trade_change: AfterTradeChange::RestateOrders,
         show_conditional_orders: false,
+        market_on_close: MarketOnClose::WaitForAuction,
+        bounds: None,
     };
 }
 
@@ -35,6 +41,14 @@ pub enum DuringHalt {
     ReduceOnly,
     /// Takes orders as an auction does, and uncrosses them when trading resumes.
     Collect,
+}
+
+/// When a market order for the close can trade.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum MarketOnClose {
+    WaitForAuction,
+    /// Also during the day, with its like, at a price that is corrected once the close is known.
+    MatchEarly,
 }
 
 /// What a bust or a correction does to the orders that made the trade.

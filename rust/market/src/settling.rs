@@ -2,7 +2,7 @@
 //!
 //! First the stops that have been set off enter, oldest first; those that they set off in turn queue behind
 //! them. Then pegs move to their new prices, oldest first. Then orders with a condition on quantity that rest
-//! across the other side try again, oldest first.
+//! across the other side try again, oldest first. Last, orders for the close meet, where the rules let them.
 
 use std::collections::VecDeque;
 
@@ -12,7 +12,7 @@ use crate::book::{Book, Touch};
 use crate::market::Step;
 use crate::order::{Order, Place};
 use crate::store::Slot;
-use crate::{Change, Event, InstrumentId, Market, Peg, Phase, Restatement, Side, Status};
+use crate::{Change, Event, InstrumentId, Market, MarketOnClose, Peg, Phase, Restatement, Side, Status};
 
 impl Market {
     pub(crate) fn settle(&mut self, instrument: InstrumentId, step: &mut Step) {
@@ -32,6 +32,9 @@ impl Market {
                 || self.move_pegs(instrument, step)
                 || self.retry_conditionals(instrument, step))
         {}
+        if self.rules.market_on_close == MarketOnClose::MatchEarly {
+            self.match_early(instrument, step);
+        }
         let book = &mut self.books[instrument];
         book.swept = None;
         if book.auction.is_some() || book.indicative.is_some() {

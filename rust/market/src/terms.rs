@@ -195,6 +195,8 @@ pub struct Instructions {
     pub self_trade: Option<SelfTrade>,
     /// Orders are each other's "own" when their groups are equal; with no group, when their owners are.
     pub self_trade_group: Option<Box<[u8]>>,
+    /// At each price it meets resting orders of this group first, though displayed ones still go before hidden.
+    pub preference_group: Option<u32>,
     /// Outside these phases it waits off the book. Empty means every phase.
     pub phases: Vec<Phase>,
     pub cancel_on_halt: bool,
@@ -216,6 +218,7 @@ impl Instructions {
             counter_order: None,
             self_trade: None,
             self_trade_group: None,
+            preference_group: None,
             phases: Vec::new(),
             cancel_on_halt: false,
         };
@@ -259,6 +262,11 @@ impl Terms {
 
     pub fn with(self, instructions: Instructions) -> Self {
         Self { instructions: instructions.shared(), ..self }
+    }
+
+    /// Whether it trades only if enough can trade at once.
+    pub fn is_conditional(&self) -> bool {
+        self.time_in_force == TimeInForce::FillOrKill || self.instructions().restrict_quantity()
     }
 
     pub fn instructions(&self) -> &Instructions {

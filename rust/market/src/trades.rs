@@ -110,7 +110,9 @@ impl Market {
         };
         let book = &mut self.books[instrument];
         book.statistics.count(&trade);
-        if kind.is_on_book() {
+        if kind == TradeKind::AtClose {
+            book.provisional_trades.push(id);
+        } else if kind.is_on_book() {
             book.recent_price = Some(price);
             book.swept =
                 Some(book.swept.map_or((price, price), |(low, high)| (low.min(price), high.max(price))));
@@ -188,6 +190,7 @@ impl Market {
             ));
         };
         book.config.check_sign("price", price)?;
+        self.check_bounds(price, quantity)?;
         let (party, round) = (order.party(), self.tape.new_round());
         let deal =
             Deal { round, price, quantity, aggressor: Some(side.opposite()), kind: TradeKind::Imposed };
@@ -266,7 +269,12 @@ impl Market {
             "{symbol} is halted; report the trade once it resumes"
         );
         require!(quantity.is_positive(), Reason::Quantity, "quantity {quantity} must be greater than zero");
-        book.config.check_sign("price", report.price)
+        book.config.check_sign("price", report.price)?;
+        self.check_bounds(report.price, quantity)
+    }
+
+    pub(crate) fn check_bounds(&self, price: Decimal, quantity: Decimal) -> Result<(), Reject> {
+        self.rules.bounds.map_or(Ok(()), |bounds| bounds.check_deal(price, quantity))
     }
 
     pub fn report_trade(
@@ -275,7 +283,7 @@ impl Market {
         report: &TradeReport,
         events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
-        self.record_report(report, TradeKind::Reported, &mut Step { now, events })
+        self.enter_trade(now, report, TradeKind::Reported, None, events)
     }
 
     /// Reports a trade that moves the last price and sets off stops.
@@ -285,24 +293,28 @@ impl Market {
         report: &TradeReport,
         events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
-        let step = &mut Step { now, events };
-        let trade = self.record_report(report, TradeKind::ReportedWithImpact, step)?;
-        self.settle(report.instrument, step);
-        Ok(trade)
+        self.enter_trade(now, report, TradeKind::ReportedWithImpact, None, events)
     }
 
-    fn record_report(
+    /// Puts a trade of any kind on the tape, with all that follows from one, though no order made it.
+    pub fn enter_trade(
         &mut self,
+        now: Timestamp,
         report: &TradeReport,
         kind: TradeKind,
-        step: &mut Step,
+        aggressor: Option<Side>,
+        events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
         self.check_report(report)?;
+        let step = &mut Step { now, events };
         let TradeReport { instrument, price, quantity, buyer, seller } = *report;
         let round = self.tape.new_round();
-        let deal = Deal { round, price, quantity, aggressor: None, kind };
+        let deal = Deal { round, price, quantity, aggressor, kind };
         let trade = self.record(instrument, (Side::Buy, buyer), seller, deal, step);
         self.end_round(instrument, round, step);
+        if kind.is_on_book() {
+            self.settle(instrument, step);
+        }
         Ok(trade.id)
     }
 }

@@ -171,6 +171,11 @@ impl Market {
         } else if ends_auction(previous, phase) {
             self.finish_auction(instrument, step);
         }
+        if matches!(state.set, Phase::PostClose | Phase::Closed)
+            || previous == Phase::ClosingAuction && ends_auction(previous, phase)
+        {
+            self.confirm_close(instrument, step);
+        }
         if state.set != self.books[instrument].state.set {
             self.expire_with_phase(instrument, step);
         }
