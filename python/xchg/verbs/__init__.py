@@ -6,13 +6,13 @@ A verb only turns words into a command. What the command does, and whether its v
 from collections.abc import Sequence
 
 from xchg.errors import XchgError, did_you_mean
-from xchg.verbs import exchange, faults, genium, market, venues
+from xchg.verbs import chix, exchange, faults, genium, market, venues
 from xchg.verbs.verb import Command, Verb
 
 __all__ = ["VERBS", "Command", "Verb", "names", "parse"]
 
 VERBS: dict[str, Verb] = {
-    verb.name: verb for module in (exchange, market, venues, genium, faults) for verb in module.VERBS
+    verb.name: verb for module in (exchange, market, venues, genium, chix, faults) for verb in module.VERBS
 }
 
 

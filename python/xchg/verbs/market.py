@@ -77,12 +77,6 @@ VERBS = [
         [argument("symbol"), argument("price")],
     ),
     Verb(
-        "closing-price",
-        "Set the day's closing price, and correct to it the trades that were waiting for one.",
-        "market.closing-price",
-        [argument("symbol"), argument("price")],
-    ),
-    Verb(
         "order",
         "Enter an order for the house: a market order if it has no price.",
         "market.order",

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use xchg_units::Decimal;
 
+use crate::chix::ChixCommand;
 use crate::genium::GeniumCommand;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -11,6 +12,7 @@ pub enum Command {
     News(News),
     ControlTrade(ControlTrade),
     Genium(GeniumCommand),
+    Chix(ChixCommand),
 }
 
 impl Command {
@@ -19,6 +21,7 @@ impl Command {
             Self::News(_) => "venues that have a News message",
             Self::ControlTrade(_) => "the venues xstream and xstream-2.0",
             Self::Genium(_) => "the venue genium",
+            Self::Chix(_) => "the venue chix",
         };
         CommandError(format!("that command is only for {venues}"))
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use xchg_market::SelfTrade;
 use xchg_session::Sessions;
 
+use crate::chix::ChixConfig;
 use crate::genium::GeniumConfig;
 use crate::xstream::XstreamConfig;
 
@@ -14,6 +15,7 @@ pub struct Config {
     pub drop_copy: Vec<DropCopyConfig>,
     pub xstream: XstreamConfig,
     pub genium: GeniumConfig,
+    pub chix: ChixConfig,
 }
 
 /// `[[order_entry]]`: how one session's orders are treated.

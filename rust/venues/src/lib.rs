@@ -9,6 +9,7 @@
 //! writes only their bodies.
 
 pub mod blocks;
+mod chix;
 mod command;
 mod config;
 mod context;

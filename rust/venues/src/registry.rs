@@ -135,4 +135,5 @@ venues! {
     Xstream(crate::xstream::Xstream) = "xstream", crate::xstream::PROFILE, crate::xstream::Xstream::new;
     Xstream20(crate::xstream::Xstream) = "xstream-2.0", crate::xstream::PROFILE_2_0, crate::xstream::Xstream::new_2_0;
     Genium(crate::genium::Genium) = "genium", crate::genium::PROFILE, crate::genium::Genium::new;
+    Chix(crate::chix::Chix) = "chix", crate::chix::PROFILE, crate::chix::Chix::new;
 }

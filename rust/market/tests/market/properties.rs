@@ -94,6 +94,7 @@ impl Dice {
             counter_order: self.rarely(25, |dice| Rank(dice.recent(floor.market.next_order_id().0 * 5 / 4))),
             self_trade: self.rarely(5, |dice| dice.pick(&modes)),
             self_trade_group: None,
+            preference_group: self.rarely(4, |dice| dice.pick(&[0, 1])),
             phases: self
                 .rarely(20, |dice| vec![Phase::Continuous, dice.phase()].split_off(dice.pick(&[0, 1])))
                 .unwrap_or_default(),

@@ -25,7 +25,8 @@ use xchg_market::{Event, Market, OrderId};
 use xchg_session::{BusinessRejectReason, Port, Service, SessionId, Sessions};
 
 use self::market_data::MarketData;
-pub use self::order_entry::OrderEntry;
+use self::order_entry::OrderEntry;
+pub use self::report::write_state;
 use self::securities::Securities;
 use self::states::States;
 use crate::{
