@@ -17,13 +17,11 @@ _FORMATTED_NUMBER = re.compile(r"(\d{1,3}(?:[,.'\s]\d{3})+|\d+)(?:[.,]00?)?")
 
 _KINDS = {
     **{kind.replace("_", ""): kind for kind in ("mid_point", "near_point", "far_point", "market_on_close")},
-
-        "lit": "lit",
-        "limit": "lit",
-        "hidden": "hidden",
-        "moc": "market_on_close",
-        "offexchange": "off_exchange"
-    ,
+    "lit": "lit",
+    "limit": "lit",
+    "hidden": "hidden",
+    "moc": "market_on_close",
+    "offexchange": "off_exchange",
 }
 _AGGRESSORS = {"buy": "buy", "buyer": "buy", "b": "buy", "sell": "sell", "seller": "sell", "s": "sell"}
 _CAPACITIES = {"agent": "A", "agency": "A", "a": "A", "principal": "P", "p": "P", "mixed": "M", "m": "M"}
