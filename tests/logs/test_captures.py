@@ -90,3 +90,13 @@ def test_a_capture_cut_short_gives_what_it_holds(run):
     done = run("decode", capture, "-f", "fix")
     assert done.lines == talk.barred[:1]
     assert "cut short after packet 1" in done.err
+
+
+@pytest.mark.parametrize(("module", "length_at"), [(dpkt.pcap, 8), (dpkt.pcapng, 4)])
+def test_a_packet_that_claims_gigabytes_is_damage(run, module, length_at):
+    talk = trading()
+    capture = Path(write(segments((CLIENT, VENUE), talk.messages[0], 999), module))
+    capture.write_bytes(capture.read_bytes() + b"\6\0\0\0".ljust(length_at, b"\0") + b"\xf0\xff\xff\xf0" * 8)
+    done = run("decode", capture, "-f", "fix")
+    assert done.lines == talk.barred[:1]
+    assert "damaged or cut short after packet 1" in done.err

@@ -15,6 +15,7 @@ from xchg.logs.tcp import Reassembler
 _DPKT_ERRORS = (dpkt.Error, ValueError, IndexError, struct.error)
 _PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
 _IP_VERSION_6 = 6
+_BLOCK_BYTES_MAX = 16 << 20
 
 
 def _bare_ip(frame: bytes) -> Any:
@@ -52,6 +53,18 @@ class _Stream:
     reassembler: Reassembler
 
 
+class _Bounded:
+    """A capture says how long each packet is, and reading as much as a damaged one says could take gigabytes."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+
+    def read(self, size: int) -> bytes:
+        if not 0 <= size <= _BLOCK_BYTES_MAX:
+            raise ValueError(size)
+        return self._file.read(size)
+
+
 def read_capture(file: BinaryIO, magic: bytes, complain: Callable[[str], None]) -> Iterator[Piece]:
     """The bytes of every TCP stream, in the order in which they became whole."""
     streams = _Streams(complain)
@@ -66,7 +79,7 @@ def _tcp_packets(
     packet = 0
     unreadable = []
     try:
-        reader = dpkt.pcapng.Reader(file) if magic == _PCAPNG_MAGIC else dpkt.pcap.Reader(file)
+        reader = (dpkt.pcapng if magic == _PCAPNG_MAGIC else dpkt.pcap).Reader(_Bounded(file))
         link_layer = _LINK_LAYERS.get(reader.datalink())
         if link_layer is None:
             complain(f"its link type, {reader.datalink()}, is not Ethernet, loopback, Linux cooked or raw IP")

@@ -47,6 +47,13 @@ impl FieldDefinition {
             || (self.data_type.is_multiple() && items(value).all(|item| self.value(item).is_some()))
     }
 
+    /// Whether a strict reader would take the value.
+    pub fn admits(&self, value: &[u8]) -> bool {
+        let is_well_formed = || self.data_type.admits(value) && self.data_type.is_exact(value);
+        self.bytes_max.is_none_or(|bytes_max| value.len() <= bytes_max)
+            && (self.lists(value) || !self.is_closed && is_well_formed())
+    }
+
     /// The name of a listed value, or the names of a multiple value's items.
     pub fn meaning(&self, value: &[u8]) -> Option<String> {
         let name = |item| self.value(item).map(|listed| listed.name.clone());

@@ -31,7 +31,7 @@ impl Books {
                 || changes.orders.iter().any(|(_, order)| order.instrument == id)
                 || self.0.get(&id).is_none_or(|book| book.phase != market.phase(id));
             if let Some(book) = has_changed.then(|| view(market, id)).flatten() {
-                check_uncrossed(&book)?;
+                check_uncrossed(market, &book)?;
                 self.0.insert(id, book);
             }
         }
@@ -49,11 +49,14 @@ impl Books {
         if taker.is_none_or(|taker| taker.terms.instructions().counter_order.is_some()) {
             return Ok(());
         }
+        if market.is_multileg(trade) {
+            return Ok(());
+        }
         let (side, maker) = (aggressor.opposite(), trade.party(aggressor.opposite()).order);
         let queue = if side == Side::Buy { &book.bids } else { &book.asks };
         let maker_was = queue.iter().find(|order| Some(order.id) == maker);
         let by_time = market.instrument(trade.instrument).allocation != Some(Allocation::ProRata);
-        for rival in queue.iter().filter(|order| Some(order.id) != maker && is_firm(order)) {
+        for rival in queue.iter().filter(|order| Some(order.id) != maker && is_firm(market, order)) {
             let Some(price) = rival.working_price else { continue };
             let has_better_price = if side == Side::Buy { price > trade.price } else { price < trade.price };
             let came_first = price == trade.price
@@ -86,10 +89,11 @@ fn is_hidden(order: &OrderState) -> bool {
         || order.terms.kind == OrderKind::Pegged(Peg::Mid)
 }
 
-/// Whether it must take any trade at its price, whatever the size.
-fn is_firm(order: &OrderState) -> bool {
+/// Whether it must take any trade at its price, whatever the size. An implied order promises no size.
+fn is_firm(market: &Market, order: &OrderState) -> bool {
     let it = order.terms.instructions();
-    !it.all_or_none
+    market.source_of(order.id).is_none()
+        && !it.all_or_none
         && it.match_increment.is_none()
         && (it.min_quantity.is_none() || order.filled.is_positive())
 }
@@ -110,9 +114,9 @@ fn check_rank(before: &OrderState, after: &OrderState) -> Result<(), Finding> {
     Ok(())
 }
 
-fn check_uncrossed(book: &BookView) -> Result<(), Finding> {
+fn check_uncrossed(market: &Market, book: &BookView) -> Result<(), Finding> {
     let prices = |orders: &[OrderState]| -> Vec<_> {
-        orders.iter().filter(|order| is_firm(order)).filter_map(|order| order.working_price).collect()
+        orders.iter().filter(|order| is_firm(market, order)).filter_map(|order| order.working_price).collect()
     };
     let touch = prices(&book.bids).into_iter().max().zip(prices(&book.asks).into_iter().min());
     if let (Phase::Continuous, Some((bid, ask))) = (book.phase, touch) {

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use xchg_market::{AfterTradeChange, Market, OrderId, OrderState, Selection, Side, Status, Trade, TradeKind};
+use xchg_market::{
+    AfterTradeChange, InstrumentId, Market, OrderId, OrderState, Selection, Side, Status, Trade, TradeKind,
+};
 use xchg_units::Decimal;
 
 use crate::Finding;
@@ -31,7 +33,7 @@ impl Changes {
     }
 }
 
-type Quantities = BTreeMap<OrderId, Decimal>;
+type Quantities = BTreeMap<(OrderId, InstrumentId), Decimal>;
 
 impl Ledger {
     pub fn new(market: &Market) -> Self {
@@ -88,7 +90,7 @@ impl Ledger {
         let mut add = |trade: &Trade, quantity: Decimal| {
             let orders = [trade.buyer.order, trade.seller.order].into_iter().flatten();
             for order in orders.filter(|_| !trade.kind.is_reported()) {
-                *traded.entry(order).or_default() += quantity;
+                *traded.entry((order, trade.instrument)).or_default() += quantity;
             }
         };
         let restates = market.rules().after_trade_change == AfterTradeChange::RestateOrders;
@@ -131,12 +133,23 @@ fn check_quantities(order: &OrderState) -> Result<(), Finding> {
 
 fn check_fills(market: &Market, changes: &Changes, mut traded: Quantities) -> Result<(), Finding> {
     for (before, order) in &changes.orders {
+        let (id, legs) = (order.id, market.legs(order.instrument));
         let gained = order.filled - before.as_ref().map_or(Decimal::ZERO, |before| before.filled);
-        let on_tape = traded.remove(&order.id).unwrap_or_default();
-        ensure!(gained == on_tape, Conservation, "order {} filled {gained}, and traded {on_tape}", order.id);
+        let in_own_book = traded.remove(&(id, order.instrument)).unwrap_or_default();
+        // A multileg order need not trade in its own book, but it must in every leg, in ratio.
+        ensure!(
+            gained == in_own_book || !legs.is_empty(),
+            Conservation,
+            "order {id} filled {gained}, and traded {in_own_book}"
+        );
+        for leg in legs {
+            let in_leg = traded.remove(&(id, leg.instrument)).unwrap_or_default();
+            let due = gained * i64::from(leg.ratio);
+            ensure!(in_leg == due, Conservation, "order {id} was due {due} in a leg, and traded {in_leg}");
+        }
     }
     // What is left are orders that did not change, or were closed already: a bust may reach those, a trade may not.
-    for (id, quantity) in traded {
+    for ((id, _), quantity) in traded {
         let is_party = |trade: &Trade| [trade.buyer.order, trade.seller.order].contains(&Some(id));
         let is_open = market.order(id).is_some_and(|order| order.status.is_open());
         ensure!(
@@ -151,11 +164,16 @@ fn check_fills(market: &Market, changes: &Changes, mut traded: Quantities) -> Re
 fn check_parties(market: &Market, trade: &Trade) -> Result<(), Finding> {
     let Trade { id, price, quantity, .. } = *trade;
     ensure!(quantity.is_positive(), Conservation, "trade {id} is for {quantity}");
-    if !matches!(trade.kind, TradeKind::Continuous { .. } | TradeKind::Auction(_)) {
+    // The operator can publish a trade of any kind, between no orders at all.
+    let has_orders = trade.buyer.order.or(trade.seller.order).is_some();
+    if !has_orders || !matches!(trade.kind, TradeKind::Continuous { .. } | TradeKind::Auction(_)) {
         return Ok(());
     }
     for side in Side::BOTH {
         let order = trade.party(side).order.and_then(|order| market.order(order));
+        if order.as_ref().is_some_and(|order| !market.legs(order.instrument).is_empty()) {
+            continue;
+        }
         let order = order.filter(|order| (order.side, order.instrument) == (side, trade.instrument));
         ensure!(order.is_some(), Conservation, "trade {id} has no order to {side:?}");
         let limit = order.filter(|it| !it.terms.instructions().average_price).and_then(|it| it.terms.price);

@@ -14,11 +14,15 @@ use crate::finding::ensure;
 values! {
     enum Ending { Filled = b"2", Canceled = b"4", Expired = b"C" }
     enum NotNews { Rejected = b"8", TradeCorrect = b"G", TradeCancel = b"H", OrderStatus = b"I" }
+    enum NoOrder { Quote = b"2", PrivatelyNegotiated = b"3", QuoteRequest = b"6" }
+    enum Leg { Individual = b"2" }
     enum TransType { Cancel = b"1", Correct = b"2", Status = b"3" }
 }
 
 #[derive(Debug)]
 struct Believed {
+    symbol: Text,
+    has_legs: bool,
     cum_qty: Decimal,
     leaves_qty: Option<Decimal>,
     order_qty: Option<Decimal>,
@@ -47,7 +51,10 @@ impl Views {
                 self.read(*session, message)?;
             }
         }
-        changes.orders.iter().try_for_each(|(_, order)| self.compare(moment, order))
+        changes.orders.iter().try_for_each(|(before, order)| {
+            let gained = order.filled - before.as_ref().map_or(Decimal::ZERO, |before| before.filled);
+            self.compare(moment, sent, order, gained)
+        })
     }
 
     fn is_drop_copy(&self, moment: &Moment, session: SessionId) -> bool {
@@ -59,7 +66,10 @@ impl Views {
         let text = |tag| Text::new(report.get(tag).unwrap_or_default());
         let number = |tag| report.optional::<Decimal>(tag).ok().flatten();
         let order_id = text(tag::ORDER_ID);
-        if order_id.as_bytes() == b"NONE" || report.required(tag::ORD_STATUS) == Ok(NotNews::Rejected) {
+        let is_no_order = order_id.as_bytes() == b"NONE"
+            || report.required::<NoOrder>(tag::ORDER_CATEGORY).is_ok()
+            || report.required::<Leg>(tag::MULTI_LEG_REPORTING_TYPE).is_ok();
+        if is_no_order || report.required(tag::ORD_STATUS) == Ok(NotNews::Rejected) {
             return Ok(());
         }
         let corrects =
@@ -68,9 +78,15 @@ impl Views {
                     report.required(tag::EXEC_TRANS_TYPE),
                     Ok(TransType::Cancel | TransType::Correct)
                 );
+        // A multileg order's fills in its legs are reported under its OrderID too.
         let key = (session, order_id.clone());
+        if self.orders.get(&key).is_some_and(|order| order.symbol != text(tag::SYMBOL) && order.has_legs) {
+            return Ok(());
+        }
         let before = self.orders.get(&key);
         let now = Believed {
+            symbol: text(tag::SYMBOL),
+            has_legs: report.has(tag::NO_LEGS) || before.is_some_and(|before| before.has_legs),
             cum_qty: number(tag::CUM_QTY).unwrap_or_default(),
             leaves_qty: number(tag::LEAVES_QTY),
             order_qty: number(tag::ORDER_QTY),
@@ -99,11 +115,25 @@ impl Views {
         Ok(())
     }
 
-    fn compare(&self, moment: &Moment, order: &OrderState) -> Result<(), Finding> {
+    fn compare(
+        &self,
+        moment: &Moment,
+        sent: &[Sent],
+        order: &OrderState,
+        gained: Decimal,
+    ) -> Result<(), Finding> {
         let Some(identity) = moment.exchange.venue().identify_order(moment.exchange.market(), order.id)
         else {
             return Ok(());
         };
+        let named = moment.exchange.venue().order_of(identity.session, identity.cl_ord_id.as_bytes());
+        if named != Some(order.id) {
+            // Such as the side of a quote, whose owner is owed reports of its fills alone.
+            let own = sent.iter().filter(|it| it.session == identity.session);
+            let told: Decimal = own.filter_map(|it| it.message.required::<Decimal>(tag::LAST_QTY).ok()).sum();
+            ensure!(told >= gained, View, "a fill of {gained} for order {} is not reported", order.id);
+            return Ok(());
+        }
         let believed = self.orders.get(&(identity.session, Text::from(&*identity.order_id)));
         let agrees = believed.is_some_and(|it| {
             (it.cum_qty, it.is_closed) == (order.filled, !order.status.is_open())

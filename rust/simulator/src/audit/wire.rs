@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use xchg_exchange::{
     Command, Config, ConnectionId, Event, FaultCommand, Output, SessionAction, SessionCommand, SessionId,
 };
-use xchg_fix::{Fields, Frame, Framer, Message, msg_type, tag};
+use xchg_fix::{Dictionary, Fields, Frame, Framer, Message, Version, msg_type, tag};
 use xchg_session::Overnight;
-use xchg_units::{Map, Set};
+use xchg_units::{Decimal, Map, Set};
 
 use super::{Moment, Sent};
 use crate::finding::ensure;
@@ -98,8 +98,7 @@ impl Wire {
         self.framer.push(message.bytes());
         let is_framed = self.framer.next_frame() == Some(Frame::Message(message.bytes()));
         ensure!(is_framed, Dictionary, "the length or the checksum is wrong in {message:?}");
-        let violation = moment.dictionary(session).validate_sent(message);
-        violation.map_err(|why| Finding::new(Check::Dictionary, format!("{why} in {message:?}")))?;
+        check_fit(moment.dictionary(session), message)?;
 
         let history = self.sessions.entry(session).or_default();
         ensure!(message.required(tag::MSG_SEQ_NUM) == Ok(sequence), Sequence, "{sequence} is {message:?}");
@@ -149,8 +148,7 @@ impl Wire {
         resend: &Message,
     ) -> Result<(), Finding> {
         let (dictionary, kept) = (moment.dictionary(id), &self.sessions[&id].kept);
-        let violation = dictionary.validate_sent(resend);
-        violation.map_err(|why| Finding::new(Check::Dictionary, format!("{why} in {resend:?}")))?;
+        check_fit(dictionary, resend)?;
         if resend.msg_type() == msg_type::SEQUENCE_RESET {
             let end = resend.required(tag::NEW_SEQ_NO).unwrap_or(0);
             let port = moment.exchange.sessions()[id].port();
@@ -174,6 +172,15 @@ impl Wire {
         ensure!(is_true, Resend, "a resend differs: {first:?} comes again as {resend:?}");
         Ok(())
     }
+}
+
+fn check_fit(dictionary: &Dictionary, message: &Message) -> Result<(), Finding> {
+    let Err(violation) = dictionary.validate_sent(message) else { return Ok(()) };
+    // FIX 4.0 and 4.1 have whole quantities only, and are told the truth when another version trades a fraction.
+    let value = violation.tag.and_then(|tag| message.optional::<Decimal>(tag.try_into().ok()?).ok()?);
+    let is_fraction = dictionary.version() < Version::Fix42 && value.is_some_and(|value| value.places() > 0);
+    ensure!(is_fraction, Dictionary, "{violation} in {message:?}");
+    Ok(())
 }
 
 fn is_script(event: &Event) -> bool {

@@ -1,6 +1,6 @@
 //! Spoiling a message, before it is framed or after.
 
-use xchg_fix::SOH;
+use xchg_fix::{SOH, tag};
 
 use super::composer::Draft;
 use super::dice::Dice;
@@ -8,12 +8,15 @@ use super::dice::Dice;
 /// The message will still be a frame, so the session and the venue must judge it.
 pub(super) fn disorder(draft: &mut Draft, dice: &mut Dice) {
     let (one, other) = (dice.below(draft.len()), dice.below(draft.len()));
-    match dice.below(6) {
+    match dice.below(7) {
         0 | 1 => drop(draft.remove(one)),
         2 => draft.swap(one, other),
         3 => draft.insert(other, draft[one].clone()),
         4 => draft[one].1 = draft[other].1.clone(),
-        _ => draft.insert(one, (dice.pick(&[0, 9, 10, 95, 453, 9999, 999_999_999]), b"1".to_vec())),
+        5 => draft.insert(one, (dice.pick(&[0, tag::BODY_LENGTH, tag::CHECK_SUM]), b"1".to_vec())),
+        // Last, since a group is echoed whole, with whatever its sender has put in the middle of it.
+        _ => draft
+            .push((dice.pick(&[tag::RAW_DATA_LENGTH, tag::NO_PARTY_IDS, 9999, 999_999_999]), b"1".to_vec())),
     }
 }
 

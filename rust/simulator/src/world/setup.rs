@@ -7,7 +7,7 @@ use xchg_venues::VenueName;
 
 use super::client::Client;
 use super::dice::Dice;
-use super::values::{SYMBOLS, TRADING_FIRMS};
+use super::values::{SPREAD, SYMBOLS, TRADING_FIRMS};
 
 const DROP_COPY: &str = "COPY";
 const FEEDS: [&str; 2] = ["FEED", "PRICES"];
@@ -21,8 +21,12 @@ pub(super) struct Setup {
 pub(super) fn draw(dice: &mut Dice, venue: VenueName, seed: u64) -> Setup {
     let clients = clients(dice, venue);
     let is_listed = !dice.one_in(5);
-    let instruments = SYMBOLS.iter().filter(|_| is_listed).map(|symbol| instrument(dice, symbol));
-    let mut config = json!({"venue": venue, "comp_id": "XCHG", "seed": seed, "instrument": instruments.collect::<Vec<_>>()});
+    let mut instruments: Vec<_> =
+        SYMBOLS.iter().filter(|_| is_listed).map(|it| instrument(dice, it)).collect();
+    if is_listed && dice.one_in(2) {
+        instruments.push(spread(dice));
+    }
+    let mut config = json!({"venue": venue, "comp_id": "XCHG", "seed": seed, "instrument": instruments});
     if dice.one_in(3) {
         config["session"] = clients.iter().map(|client| session(dice, client)).collect();
     }
@@ -87,6 +91,16 @@ fn instrument(dice: &mut Dice, symbol: &str) -> Value {
     ];
     let identifiers = json!({"isin": format!("XS{symbol}")});
     with_some(dice, json!({"symbol": symbol, "segment": "SHARES", "identifiers": identifiers}), 5, settings)
+}
+
+fn spread(dice: &mut Dice) -> Value {
+    let legs = json!([{"symbol": SYMBOLS[0], "side": "buy"}, {"symbol": SYMBOLS[1], "side": "sell"}]);
+    with_some(
+        dice,
+        json!({"symbol": SPREAD, "segment": "SHARES", "legs": legs}),
+        2,
+        [json!({"tick": "0.01"})],
+    )
 }
 
 /// A day of a few minutes, so that a run sees the whole of it, or of its morning, and perhaps the next.
@@ -157,10 +171,17 @@ fn genium(dice: &mut Dice) -> Value {
     let segments = [with_some(dice, json!({"id": "SHARES"}), 3, segment)];
     let settings = [
         json!({"cancel_on_halt": true}),
+        json!({"quoting": {"quotes_per_book": 3, "replenish": {"quantity": 20, "step": "0.01"}}}),
+        json!({"auctions": {"length": "8s", "issuer_period": "2s", "pricing": "multiple_price"}}),
         json!({"trade_changes": "one_side"}),
         json!({"participant": TRADING_FIRMS.map(|firm| json!({"mnemonic": firm}))}),
     ];
-    with_some(dice, json!({"segment": segments, "feed": feeds, "statistics_interval": "10s"}), 3, settings)
+    with_some(
+        dice,
+        json!({"segment": segments, "feed": feeds, "statistics_interval": "10s", "auctions": {"length": "5s"}}),
+        3,
+        settings,
+    )
 }
 
 /// The table, with each of the further settings at these odds.

@@ -8,6 +8,8 @@ use super::dice::Dice;
 
 pub(super) const TRADING_FIRMS: [&str; 4] = ["A", "B", "C", "D"];
 pub(super) const SYMBOLS: [&str; 3] = ["ACME", "BOLT", "CORD"];
+/// The first symbol less the second, in the runs that list it.
+pub(super) const SPREAD: &str = "SPREAD";
 
 /// Those that a decimal can hold come first.
 const EXTREME_NUMBERS: [&str; 16] = [
@@ -65,10 +67,12 @@ impl Values {
     /// What `$name` stands for in a recipe or a command.
     pub fn named(&mut self, name: &str) -> String {
         match name {
-            "price" | "quantity" if self.is_extreme() => {
+            "price" | "net_price" | "quantity" if self.is_extreme() => {
                 self.dice.pick(&EXTREME_NUMBERS[..EXTREME_DECIMALS]).into()
             }
             "price" => Decimal::new(995 + self.dice.below(11) as i64, 2).to_string(),
+            "net_price" => Decimal::new(self.dice.below(11) as i64 - 5, 2).to_string(),
+            "spread" => SPREAD.into(),
             "quantity" => self.dice.pick(&["10", "20", "20", "30", "50", "100", "100", "200"]).into(),
             "symbol" => self.symbol().into(),
             "firm" => self.firm.into(),
@@ -85,6 +89,7 @@ impl Values {
                 let wait = Duration::from_secs(self.dice.pick(&[0, 1, 2, 5, 20, 90, 100_000]));
                 written(Stamp(self.now + wait, Precision::Seconds))
             }
+            "today" => written(self.now.date()),
             "date" => written(self.now.date().plus_days(self.dice.pick(&[-1, 0, 0, 0, 1, 1, 4]))),
             _ => panic!("${name} stands for nothing"),
         }

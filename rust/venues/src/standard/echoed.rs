@@ -134,6 +134,6 @@ impl Echoed<'_> {
         let dictionary = Dictionary::standard(version);
         !is_misshapen
             && dictionary.has_field(msg_type::EXECUTION_REPORT, field.tag)
-            && field.value.split(|&byte| byte == b' ').all(|value| dictionary.has_value(field.tag, value))
+            && dictionary.field(field.tag).is_some_and(|definition| definition.admits(field.value))
     }
 }

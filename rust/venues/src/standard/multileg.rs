@@ -146,10 +146,17 @@ impl OrderEntry {
         );
         let echoed = Echoed { fields: fields.bytes(), ..report.echoed };
         let report = Report { side: side.into(), echoed, multileg: Some(Part::Leg), ..report };
-        if wanted != Some(Wanted::Multileg) {
+        if wanted != Some(Wanted::Multileg) && report.suits(context.version(report.owner)) {
             report.send(context);
         }
         self.send_copies(context, &report);
+    }
+}
+
+impl Report<'_> {
+    /// Before FIX 4.2 nothing marks a leg's report, and its reader would count it as a further fill of the order.
+    pub fn suits(&self, version: Version) -> bool {
+        version >= Version::Fix42 || !matches!(self.multileg, Some(Part::Leg))
     }
 }
 

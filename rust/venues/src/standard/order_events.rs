@@ -154,6 +154,7 @@ impl OrderEntry {
                 (CopiedReports::TradeCapture, Some(capture)) if has_captures => {
                     capture.send_copy(context, reader)
                 }
+                _ if !report.suits(context.version(reader)) => {}
                 (CopiedReports::Orders, _) | (_, Some(_)) if reader != report.owner => {
                     report.send_copy(context, reader)
                 }
