@@ -75,7 +75,8 @@ impl Genium {
                 }
                 Err(why) if why.is_from_gateway() => return Err(why),
                 Err(why) => {
-                    return Ok(self.answer_list(context, session, request, Some((&why, Some(index)))));
+                    self.answer_list(context, session, request, Some((&why, Some(index))));
+                    return Ok(());
                 }
             }
         }

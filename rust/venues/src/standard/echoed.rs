@@ -21,17 +21,6 @@ const FIELDS: &[u32] = &[
     tag::CLEARING_ACCOUNT,
     tag::SETTL_TYPE,
     tag::SETTL_DATE,
-    tag::SYMBOL_SFX,
-    tag::SECURITY_ID,
-    tag::SECURITY_ID_SOURCE,
-    tag::SECURITY_TYPE,
-    tag::CFI_CODE,
-    tag::MATURITY_MONTH_YEAR,
-    tag::MATURITY_DAY,
-    tag::MATURITY_DATE,
-    tag::PUT_OR_CALL,
-    tag::STRIKE_PRICE,
-    tag::SECURITY_EXCHANGE,
     tag::CURRENCY,
     tag::ORD_TYPE,
     tag::STOP_PX,
@@ -55,6 +44,21 @@ const FIELDS: &[u32] = &[
     tag::DISPLAY_LOW_QTY,
     tag::DISPLAY_HIGH_QTY,
     tag::REFRESH_QTY,
+];
+
+/// Copied likewise, but not into the report of a leg, which is about another instrument.
+pub const INSTRUMENT_FIELDS: &[u32] = &[
+    tag::SYMBOL_SFX,
+    tag::SECURITY_ID,
+    tag::SECURITY_ID_SOURCE,
+    tag::SECURITY_TYPE,
+    tag::CFI_CODE,
+    tag::MATURITY_MONTH_YEAR,
+    tag::MATURITY_DAY,
+    tag::MATURITY_DATE,
+    tag::PUT_OR_CALL,
+    tag::STRIKE_PRICE,
+    tag::SECURITY_EXCHANGE,
 ];
 
 /// The fields of an order that its reports have anyway. To echo one as well would repeat a tag.
@@ -84,7 +88,12 @@ fn fields_in(version: Version) -> &'static Tags {
     static FIELDS_BY_VERSION: [OnceLock<Tags>; VERSIONS] = [const { OnceLock::new() }; VERSIONS];
     FIELDS_BY_VERSION[version as usize].get_or_init(|| {
         let dictionary = Dictionary::standard(version);
-        FIELDS.iter().copied().filter(|&tag| dictionary.has_field(msg_type::EXECUTION_REPORT, tag)).collect()
+        FIELDS
+            .iter()
+            .chain(INSTRUMENT_FIELDS)
+            .copied()
+            .filter(|&tag| dictionary.has_field(msg_type::EXECUTION_REPORT, tag))
+            .collect()
     })
 }
 

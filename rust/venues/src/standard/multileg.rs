@@ -6,7 +6,7 @@ use xchg_market::{InstrumentId, Leg, LegFill, Market, OrderId, OrderState, Reaso
 use xchg_session::SessionId;
 use xchg_units::{Decimal, Map, Notional, Text};
 
-use super::echoed::Echoed;
+use super::echoed::{Echoed, INSTRUMENT_FIELDS};
 use super::order_entry::{OrderEntry, Vet};
 use super::report::{Execution, Report};
 use crate::Context;
@@ -28,21 +28,6 @@ const LEG_AS_INSTRUMENT: [(u32, u32); 3] = [
     (tag::LEG_SYMBOL, tag::SYMBOL),
     (tag::LEG_SECURITY_ID, tag::SECURITY_ID),
     (tag::LEG_SECURITY_ID_SOURCE, tag::SECURITY_ID_SOURCE),
-];
-
-/// What an order's reports repeat that describes the combination, and so is untrue of a leg.
-const OF_THE_COMBINATION: [u32; 11] = [
-    tag::SYMBOL_SFX,
-    tag::SECURITY_ID,
-    tag::SECURITY_ID_SOURCE,
-    tag::SECURITY_TYPE,
-    tag::CFI_CODE,
-    tag::MATURITY_MONTH_YEAR,
-    tag::MATURITY_DAY,
-    tag::MATURITY_DATE,
-    tag::PUT_OR_CALL,
-    tag::STRIKE_PRICE,
-    tag::SECURITY_EXCHANGE,
 ];
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -140,9 +125,7 @@ impl OrderEntry {
         let Some(report) = self.report(context, &part, Execution::Trade(fill), exec_id) else { return };
         let fields = Message::parse_fields(report.echoed.fields).map_or_else(
             |_| Excerpt::default(),
-            |all| {
-                Excerpt::default().with(all.iter().filter(|field| !OF_THE_COMBINATION.contains(&field.tag)))
-            },
+            |all| Excerpt::default().with(all.iter().filter(|field| !INSTRUMENT_FIELDS.contains(&field.tag))),
         );
         let echoed = Echoed { fields: fields.bytes(), ..report.echoed };
         let report = Report { side: side.into(), echoed, multileg: Some(Part::Leg), ..report };
