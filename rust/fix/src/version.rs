@@ -62,8 +62,13 @@ impl Version {
         Self::ALL.into_iter().find(|version| !version.is_fixt() && version.begin_string() == begin_string)
     }
 
-    /// Also takes the version's name, which some engines send in place of its number.
+    /// Also takes the version's name, which some engines send in place of its number, and FIX Latest, which
+    /// only adds to 5.0 SP2.
     pub fn from_appl_ver_id(value: &[u8]) -> Option<Self> {
+        const FIX_LATEST: &[u8] = b"10";
+        if value == FIX_LATEST {
+            return Some(Self::Fix50Sp2);
+        }
         Self::ALL
             .into_iter()
             .find(|version| version.appl_ver_id() == value || version.name().as_bytes() == value)

@@ -17,6 +17,8 @@ macro_rules! generated {
 /// what puts it right.
 const CORRECTIONS: &[(Version, Version, &str)] = &[
     (Version::Fix40, Version::Fix50Sp2, "field MsgType any"),
+    // Any market's code will do, beside the two values that are listed.
+    (Version::Fix40, Version::Fix40, "field ExDestination any"),
     (Version::Fix40, Version::Fix41, "field 18 ExecInst MultipleCharValue"),
     (Version::Fix42, Version::Fix50Sp2, "field MessageEncoding values Shift_JIS=SHIFT_JIS any"),
     (Version::Fix44, Version::Fix44, "field 139 MiscFeeType String\nfield 532 MassCancelRejectReason String"),

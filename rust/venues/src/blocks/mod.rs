@@ -17,3 +17,4 @@ pub mod quotes;
 pub mod refusal;
 pub mod subscriptions;
 pub mod terms;
+pub mod whole_books;

@@ -30,6 +30,7 @@ use crate::blocks::quotes::Quotes;
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::subscriptions::Subscriptions;
 use crate::blocks::terms::{self, ExecInstructions};
+use crate::blocks::whole_books::WholeBooks;
 use crate::{Config, ConfigError, Context, OnDisconnect, participant_of};
 
 /// What the reports of an order need that the market does not know.
@@ -83,6 +84,7 @@ pub struct OrderEntry {
     #[serde(skip)]
     pub closing_lists: Set<OrderId>,
     settings: EntrySettings,
+    whole_books: WholeBooks,
     /// The ClOrdIDs of today's rejected orders.
     pub rejected: Set<(SessionId, Text)>,
     #[serde(skip)]
@@ -106,6 +108,7 @@ impl OrderEntry {
             drafts: Map::default(),
             closing_lists: Set::default(),
             settings: EntrySettings::new(&config.order_entry)?,
+            whole_books: WholeBooks::default(),
             rejected: Set::default(),
             answering: None,
             day_has_ended: false,
@@ -117,7 +120,6 @@ impl OrderEntry {
         self.drop_copies.check(sessions)
     }
 
-    /// Says whether the order was accepted. `vet` lets a venue that builds on this one change or refuse its terms.
     /// `None` for an order that no session entered.
     #[inline]
     pub fn known(&self, token: u32, order: OrderId, side: Side) -> Option<Known<'_>> {
@@ -136,6 +138,7 @@ impl OrderEntry {
         })
     }
 
+    /// Says whether the order was accepted. `vet` lets a venue that builds on this one change or refuse its terms.
     pub fn enter(
         &mut self,
         context: &mut Context,
@@ -263,6 +266,7 @@ impl OrderEntry {
             token: self.orders.next_token(),
             ..NewOrder::new(participant_of(session), find(context)?, side.in_market(), terms)
         };
+        self.check_fractions(context, session, order.instrument, &order.terms)?;
         Ok((order, (side, asked.on_disconnect.unwrap_or(on_disconnect))))
     }
 
@@ -278,6 +282,19 @@ impl OrderEntry {
     ) {
         let details = self.details(context, session, request, side, on_disconnect);
         self.orders.insert(session, cl_ord_id(request), order, details);
+        self.whole_books.note(details.version, || context.market.order(order));
+    }
+
+    #[inline]
+    fn check_fractions(
+        &self,
+        context: &Context,
+        session: SessionId,
+        book: InstrumentId,
+        terms: &Terms,
+    ) -> Result<(), Refusal> {
+        let version_of = |order: &OrderState| Some(self.orders.get(order)?.details.version);
+        self.whole_books.check(context.market, book, (context.version(session), terms), version_of)
     }
 
     fn try_cancel(
@@ -308,7 +325,10 @@ impl OrderEntry {
         let (on_disconnect, self_trade) = self.defaults(context, session);
         let side = terms::side_of(request, !context.market.legs(order.instrument).is_empty())?;
         let asked = ExecInstructions::read(request)?;
-        amend(context, &order, vet(terms::read(request, &asked, self_trade)?)?, asked.suspend)?;
+        let terms = vet(terms::read(request, &asked, self_trade)?)?;
+        self.check_fractions(context, session, order.instrument, &terms)?;
+        amend(context, &order, terms, asked.suspend)?;
+        self.whole_books.note(context.version(session), || context.market.order(order.id));
         let details =
             self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
         if let Some(record) = self.orders.get_mut(&order) {
