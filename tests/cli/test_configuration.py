@@ -3,6 +3,7 @@
 from importlib.resources import files
 
 import pytest
+import xchg
 from xchg import XchgError, _core, config
 
 CLEAN = """venue = "standard"
@@ -104,9 +105,12 @@ def test_init_writes_a_configuration_that_serves_and_settings_that_find_their_fi
 def test_what_the_standard_template_comments_out_works_too():
     template = (files("xchg") / "templates/standard.toml").read_text()
     lines = [
-        line[2:] if line.startswith("# [") or (" = " in line[:30] and line[0] == "#") else line
+        line[2:] if line.startswith(("# [", "# ]")) or (" = " in line[:30] and line[0] == "#") else line
         for line in template.split("\n")
     ]
     loaded = config.loads("\n".join(lines))
-    assert [session["comp_id"] for session in loaded.settings["session"]] == ["BUYER", "SELLER"]
+    assert [session["comp_id"] for session in loaded.settings["session"]] == ["BUYER", "SELLER", "RISK"]
+    tables = loaded.settings | loaded.settings["venues"]
+    assert all(tables[name] for name in ("order_entry", "drop_copy", "traders", "schedule"))
+    assert xchg.Exchange(config=loaded).book("ACME").phase == "closed"
     assert loaded.server.clock == "manual"
