@@ -96,3 +96,9 @@ def test_a_file_reads_the_same_however_it_was_saved(history, saved):
 def test_a_bad_row_is_named(history, old, new, error):
     with pytest.raises(xchg.XchgError, match=error):
         config.resolve(history(QUOTES.replace(old, new)))
+
+
+@pytest.mark.parametrize("empty", ["NaN", "NA", "#N/A", "null"])
+def test_a_mark_for_no_value_is_an_empty_cell(history, empty):
+    exchange = xchg.Exchange(config=history(QUOTES.replace("10.00,1500", f"{empty},{empty}")))
+    assert top(exchange) == ["400@10.1"]

@@ -52,6 +52,8 @@ class Exchange(Network):
         self._engine = _core.Engine.create(
             settings, None, self._now_ns, manual_clock=True, passwords=self._passwords
         )
+        # As a server does, so that what is due at the start, such as a recorded day's first row, is there to be seen.
+        self._engine.tick(self._now_ns)
         self._connections: dict[Client, int] = {}
         self._connected: dict[int, Client] = {}
         self._is_delivering = False

@@ -36,6 +36,8 @@ _COLUMNS = {
     "size": ("quantity", "qty", "volume", "last size", "trade size", "amount"),
 }
 _PRICES_AND_SIZES = (("bid", "bid_size"), ("ask", "ask_size"), ("price", "size"))
+# How pandas, R, databases and Excel write an empty cell.
+_NO_VALUE = frozenset({"nan", "na", "n/a", "#n/a", "null", "none"})
 
 
 def resolve_history(settings: Table, base: Path) -> None:
@@ -132,6 +134,8 @@ def _prices(row: "Row") -> list[object]:
 
 
 def _exact(row: "Row", column: str) -> str | None:
+    if (row.text(column) or "").lower() in _NO_VALUE:
+        return None
     number = row.number(column)
     if number and not re.fullmatch(r"-?\d{1,18}(\.\d{0,9}0*)?", number):
         raise row.error(f'{column} "{row.text(column)}" has more than 18 digits before the point or 9 after.')
