@@ -175,7 +175,7 @@ class Vocabulary:
         """The value that `text` names, or else `text`: a test may well send a value that no dictionary has."""
         if not field.value_names or text in field.value_names:
             return text
-        if "=" in text and " " in text:
+        if "=" in text and any(separator in text for separator in " ;,"):
             raise XchgError(
                 f'"{text[:80]}" is not a value of {field}. Write TAG=VALUE, with | between fields.'
             )

@@ -168,6 +168,6 @@ def test_decode_writes_fixml_and_reads_it_back(cli, tmp_path):
 
 def test_decode_keeps_the_messages_before_a_fault(cli):
     text = document(sealed(f"35=B|{HEADER}148=kept|")).replace("</FIXML>", "<FIXMLMessage></FIXML>")
-    done = cli("decode", "--format", "fix", input=text)
+    done = cli("decode", "--format", "fix", input=text, status=2)
     assert "148=kept" in done.stdout
     assert f"line {text.count(chr(10))}: this is not well-formed XML" in done.stderr

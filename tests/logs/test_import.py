@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from xchg import _core
+from xchg.scenario import Scenario
 
 from logs.writing import SOH, Talk, trading
 
@@ -184,3 +185,20 @@ def test_a_journal_is_never_overwritten(run):
     Path("day.xj").write_text("evidence")
     assert "exists already" in run("import", trading().write(), "-o", "day.xj", status=2).err
     assert Path("day.xj").read_text() == "evidence"
+
+
+@pytest.mark.parametrize(
+    ("scenario", "hint"),
+    [
+        ("genium/05_orders/identifiers.scenario", "--venue genium."),
+        ("xstream/4.3.1-market-order.scenario", "--venue xstream."),
+        ("standard/versions/fix50sp1.scenario", None),
+        ("standard/versions/fix42.scenario", None),
+    ],
+)
+def test_a_log_of_another_venue_gets_a_hint(run, scenario, hint):
+    Scenario.load(Path(__file__).parents[1] / "scenarios" / scenario).run().save("venue.xj")
+    Path("fix.log").write_text(run("log", "venue.xj", "-f", "fix").out)
+    report = run("import", "fix.log", "-o", "day.xj").err
+    assert report.rstrip().endswith(hint or "from the venue.")
+    assert "look like" not in run("import", "fix.log", "-o", "chosen.xj", "--venue", "standard").err

@@ -55,6 +55,7 @@ def test_a_file_reads_the_same_however_it_was_saved(saved, tmp_path):
         ("BUYER >", "Fields must follow"),
         ("BUYER > 55=ACME", "needs a type"),
         ("BUYER > 35=D 11=a1 55", "with | between fields"),
+        ("BUYER > 35=D;11=a1;55=ACME", "with | between fields"),
         ("BUYER < 35=8|ExecTipe=0", 'Did you mean "ExecType"'),
         ("BUYER < nothing for ever", "not a length of time"),
         ("BUYER < ...", "Fields must follow"),

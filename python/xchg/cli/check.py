@@ -39,6 +39,7 @@ def command(
     journals = [file for file in files or [] if is_journal(file)]
     others = [file for file in files or [] if file not in journals]
     count = sum(_check_journal(journal, side, as_json) for journal in journals)
+    logs = None
     if others or not journals:
         logs = Logs(others)
         with progress("Checking", logs.size_bytes) as show:
@@ -47,6 +48,8 @@ def command(
         count += _print(checked, logs.place, as_json)
     sys.stdout.flush()
     print(f"Found {counted(count, 'problem')}." if count else "Found nothing wrong.", file=sys.stderr)
+    if logs:
+        logs.check_read_through()
     if count:
         raise typer.Exit(1)
 

@@ -33,7 +33,8 @@ def command(
 ) -> None:
     """Print the messages of any log, capture or paste.
 
-    Several files are merged by time. What was skipped is reported on standard error.
+    Several files are merged by time. What was skipped is reported on standard error. A file that cannot be
+    opened, or broken FIXML, makes the exit status 2.
     """
     glossary = Glossary(config.resolve({"venue": venue}).settings["venue"])
     if not files and sys.stdin.isatty():
@@ -47,6 +48,7 @@ def command(
     is_to_file = sys.stdout.seekable() and not sys.stdout.isatty()
     wanted.show(_with_progress(logs) if is_to_file else batches(logs.messages), glossary, logs.names)
     log_options.report(logs, verbose)
+    logs.check_read_through()
 
 
 def _with_progress(logs: Logs) -> Iterator[list[Message]]:

@@ -12,6 +12,7 @@ from xchg.cli.new_journal import new_journal
 from xchg.cli.progress import progress
 from xchg.errors import XchgError
 from xchg.logs import Logs
+from xchg.logs.dialect import likely_venue
 from xchg.printing.text import counted, printable
 
 _SESSIONS_SHOWN = 10
@@ -60,3 +61,7 @@ def command(
         f"and {imported['from_venue']:,} from the venue.",
         file=sys.stderr,
     )
+    if not (venue or config) and (likely := likely_venue(output)):
+        print(
+            f"The reports look like {likely}'s. To answer as it does, add --venue {likely}.", file=sys.stderr
+        )

@@ -56,6 +56,11 @@ class Logs:
             for note in notes.get(index, ()):
                 yield f"  {_worded(note, source, None if every_place else _PLACES_SHOWN)}"
 
+    def check_read_through(self) -> None:
+        """For a script, which would otherwise take part of a file for all of it."""
+        if source := next((source for source in self.sources if source.is_broken_off), None):
+            raise XchgError(f"{printable(source.name)}: was not read to its end, as {source.problems[-1]}.")
+
     def _excuses(self) -> Iterator[str]:
         first = self.sources[0]
         others = f" or in {counted(len(self.sources) - 1, 'other file')}" if len(self.sources) > 1 else ""

@@ -45,6 +45,7 @@ class Source:
 
     path: Path
     is_capture: bool = False
+    is_broken_off: bool = False
     bytes_read: int = 0
     problems: list[str] = field(default_factory=list)
 
@@ -69,7 +70,11 @@ class Source:
                 "its compressed data is damaged or cut short; what came before that was read"
             )
         except OSError as error:
-            self.problems.append(f"it cannot be read: {error.strerror or error}")
+            self._break_off(f"it cannot be read: {error.strerror or error}")
+
+    def _break_off(self, problem: str) -> None:
+        self.problems.append(problem)
+        self.is_broken_off = True
 
     def _read(self, file: "io.BufferedReader[Any]") -> Iterator[Piece]:
         start = file.peek(_SNIFF_BYTES)[:_SNIFF_BYTES]
@@ -99,7 +104,7 @@ class Source:
                 else blocks
             )
         except XmlError as error:
-            self.problems.append(f"its FIXML cannot be read past {error}")
+            self._break_off(f"its FIXML cannot be read past {error}")
 
 
 class _Counted(io.RawIOBase):
