@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benches.rig import build_load_client
 
-_NOT_BENCHMARKS = {"__init__", "__main__", "dialects", "figures", "rig"}
+_NOT_BENCHMARKS = {"__init__", "__main__", "contenders", "dialects", "figures", "rig"}
 _ISOLATED = "XCHG_BENCH_ISOLATED"
 
 

@@ -1,20 +1,18 @@
-"""How quickly a log of a million messages is searched, checked and imported. Needs a release build."""
+"""Importing, searching and checking a log of a million messages, beside `grep -c`."""
 
-import argparse
 import os
 import subprocess
-import sys
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
 
 from xchg.framing import SOH, envelop
 
-IMPORT_GOAL_S = 10.0
+from benches import rig
+from benches.figures import show, show_ratio, side_by_side
+
+MESSAGES = 1_000_000
 MESSAGES_PER_ORDER = 5
 
 
-def conversation(orders: int) -> Iterator[tuple[str, str, str]]:
+def conversation(orders):
     """Each order is accepted, filled in part by somebody unseen, and cancelled by the venue's OrderID."""
     for n in range(orders):
         order = f"55=S{n % 50}|54=1|38=100|60=NOW"
@@ -26,7 +24,7 @@ def conversation(orders: int) -> Iterator[tuple[str, str, str]]:
         yield "VENUE", "8", f"11=c{n}|41=o{n}|17=c{n}|150=4|39=4|{report}|14=40|151=0|6=10.5"
 
 
-def write_log(path: Path, messages: int) -> None:
+def write_log(path, messages):
     sent = {"CLIENT": 0, "VENUE": 0}
     with path.open("wb") as log:
         for count, (sender, msg_type, fields) in enumerate(conversation(messages // MESSAGES_PER_ORDER)):
@@ -40,42 +38,37 @@ def write_log(path: Path, messages: int) -> None:
             )
 
 
-def measure(command: list[str], folder: str) -> tuple[float, int]:
+def measure(command, folder):
     """CPU seconds, which a busy machine disturbs less than it does the clock on the wall, and peak megabytes."""
     # Given /dev/null to write to, grep stops at the first match.
-    with Path(folder, "output").open("wb") as output:
+    with (folder / "output").open("wb") as output:
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(Path(folder, "output").read_text()[-2000:])
+        raise SystemExit((folder / "output").read_text()[-2000:])
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss >> 10
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--messages", type=int, default=1_000_000)
-    messages = parser.parse_args().messages
-    commands = [
-        "import fix.log -o plain.xj",
-        "import fix.log -o day.xj --counterparty",
-        "decode fix.log --where ClOrdID=o7",
-        "decode fix.log --format fix",
-        "check fix.log",
-        "diff day.xj",
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        write_log(Path(folder, "fix.log"), messages)
-        print(f"{messages:,} messages in {Path(folder, 'fix.log').stat().st_size >> 20} MB")
-        print(f"The goal for importing a million is {IMPORT_GOAL_S} s.")
-        grep_s = min(measure(["grep", "-c", "8=FIX", "fix.log"], folder)[0] for _ in range(3))
-        print(f"{'grep -c 8=FIX fix.log':<46}{grep_s:6.2f} s")
-        for command in commands:
-            seconds, peak_mb = measure([sys.executable, "-m", "xchg", *command.split()], folder)
-            print(
-                f"xchg {command:<41}{seconds:6.2f} s {seconds / grep_s:5.0f} x grep {peak_mb:5} MB",
-                flush=True,
-            )
+def import_s(folder):
+    (folder / "plain.xj").unlink(missing_ok=True)
+    return measure([rig.XCHG, "import", "fix.log", "-o", "plain.xj"], folder)[0]
 
 
-if __name__ == "__main__":
-    main()
+def main():
+    with rig.scratch() as folder:
+        write_log(folder / "fix.log", MESSAGES)
+        imports, greps = side_by_side(
+            lambda: import_s(folder), lambda: measure(["grep", "-c", "8=FIX", "fix.log"], folder)[0]
+        )
+        show("import", imports, "s", at_most=10)
+        show_ratio("import over grep -c", imports, greps, at_most=20)
+        for command in (
+            "import fix.log -o day.xj --counterparty",
+            "decode fix.log --where ClOrdID=o7",
+            "decode fix.log --format fix",
+            "check fix.log",
+            "diff day.xj",
+        ):
+            seconds, peak_mb = measure([rig.XCHG, *command.split()], folder)
+            show(command, [seconds], "s")
+            show("  at its peak", [peak_mb], "MiB")

@@ -1,19 +1,16 @@
-"""How quickly scenarios run: a thousand files of twenty messages each, and a quiet day. Needs a release build."""
+"""Scenarios: a thousand files of twenty messages each, and a quiet day."""
 
-import argparse
-import tempfile
 import time
-from collections.abc import Callable
-from pathlib import Path
 
 from xchg import Scenario
 from xchg.suite.checks import Checker, Keeper
 from xchg.suite.discovery import find_tests
 from xchg.suite.outcome import Verdict
 
+from benches import rig
+from benches.figures import show, side_by_side
+
 SCENARIOS = 1_000
-SUITE_GOAL_S = 2.0
-DAY_GOAL_S = 0.1
 
 # Twenty messages, the two Logons and their answers among them. No two files share a line with fields in it.
 TRADING = """\
@@ -40,7 +37,7 @@ BUYER  < 35=9|11=e{n}
 QUIET_DAY = "BUYER logon FIX.4.4 HeartBtInt=30\nBUYER < nothing for 8h\nBUYER logout\n"
 
 
-def run_suite(folder: Path) -> None:
+def run_suite(folder):
     checker = Checker(Keeper())
     for path in find_tests([folder]):
         outcome = checker.check(path)
@@ -48,28 +45,19 @@ def run_suite(folder: Path) -> None:
             raise SystemExit(outcome.report)
 
 
-def best_s(work: Callable[[], object], rounds: int) -> float:
+def cpu_s(work):
     """CPU time, which a busy machine disturbs less than it does the clock on the wall."""
-    times_s = []
-    for _ in range(rounds):
-        started_s = time.process_time()
-        work()
-        times_s.append(time.process_time() - started_s)
-    return min(times_s)
+    started_s = time.process_time()
+    work()
+    return time.process_time() - started_s
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="report the best of this many")
-    rounds = parser.parse_args().rounds
-    with tempfile.TemporaryDirectory() as folder:
+def main():
+    with rig.scratch() as folder:
         for number in range(1, SCENARIOS + 1):
-            Path(folder, f"{number}.scenario").write_text(TRADING.format(n=number))
-        suite_s = best_s(lambda: run_suite(Path(folder)), rounds)
-    day_s = best_s(lambda: Scenario.parse(QUIET_DAY).run(), rounds)
-    print(f"{SCENARIOS:,} scenarios of 20 messages, read and run  {suite_s:6.3f} s  (goal {SUITE_GOAL_S} s)")
-    print(f"a quiet day of 8 hours, heartbeats both ways  {day_s:6.3f} s  (goal {DAY_GOAL_S} s)")
-
-
-if __name__ == "__main__":
-    main()
+            (folder / f"{number}.scenario").write_text(TRADING.format(n=number))
+        suites, days = side_by_side(
+            lambda: cpu_s(lambda: run_suite(folder)), lambda: cpu_s(lambda: Scenario.parse(QUIET_DAY).run())
+        )
+    show(f"{SCENARIOS:,} scenarios of 20 messages, read and run", suites, "s", at_most=2)
+    show("a quiet day of 8 hours, heartbeats both ways", days, "s", at_most=0.1)
