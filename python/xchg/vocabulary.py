@@ -116,7 +116,7 @@ def _source(version: str, venue: str, port: str) -> _Source:
 
 
 class Vocabulary:
-    """The names of one venue's port and version, and behind them those of standard FIX."""
+    """The names of one venue's port and version, and behind them those of its feed and of standard FIX."""
 
     def __init__(self, venue: str, port: str, version: str) -> None:
         self._own_key = (version, venue, port)
@@ -129,6 +129,10 @@ class Vocabulary:
 
     def _sources(self) -> Iterator[_Source]:
         yield self._own
+        _, venue, own_port = self._own_key
+        for port in _core.ports(venue):
+            if port not in (own_port, "main"):
+                yield _source(versions_of(venue, port)[0], venue, port)
         for version in _FALLBACK_VERSIONS:
             yield _source(version, "standard", "main")
 

@@ -1,5 +1,6 @@
 """Finds the dictionary that explains a message, when all there is to go by is the message."""
 
+import re
 from functools import cache
 
 from xchg import _core, tag
@@ -28,6 +29,23 @@ def _dictionary(venue: str, begin_string: bytes) -> _core.Dictionary:
     return _core.Dictionary(_NEWEST)
 
 
+@cache
+def _further_ports(venue: str, begin_string: bytes) -> list[tuple[re.Pattern[bytes], _core.Dictionary]]:
+    """The dictionary of each, with a search for the fields that it knows and the main port does not."""
+    version, found = decoded(begin_string), []
+    for port in _core.ports(venue):
+        if port != "main" and version in _core.versions(venue, port):
+            dictionary = _core.Dictionary(version, venue, port)
+            own = _tags(dictionary) - _tags(_dictionary(venue, begin_string))
+            choices = b"|".join(b"%d" % number for number in own)
+            found.append((re.compile(b"\x01(?:%b)=" % choices), dictionary))
+    return found
+
+
+def _tags(dictionary: _core.Dictionary) -> set[int]:
+    return {field["tag"] for field in dictionary.fields()}
+
+
 class Glossary:
     """The names that one venue gives to messages, fields and values, and behind them those of standard FIX."""
 
@@ -37,7 +55,11 @@ class Glossary:
         self._message_names: dict[tuple[bytes, bytes], str] = {}
 
     def dictionary(self, message: Message) -> _core.Dictionary:
-        return _dictionary(self._venue, message.data[_BEGIN_STRING])
+        begin_string = message.data[_BEGIN_STRING]
+        for own_field, dictionary in _further_ports(self._venue, begin_string):
+            if own_field.search(message.data):
+                return dictionary
+        return _dictionary(self._venue, begin_string)
 
     def describe(self, message: Message) -> list[Described]:
         if message.delivery == "garbled":

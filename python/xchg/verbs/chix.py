@@ -133,6 +133,8 @@ def _trade(terms: Mapping[str, Any]) -> dict[str, Any]:
             value = _YES.get(field, "Y") if value else None if field in _YES else "N"
         for side in sides if value is not None else ():
             trade[side][field] = value
+    if "time" in trade:
+        trade["date"] = trade["time"].partition("T")[0]
     return trade
 
 

@@ -13,6 +13,8 @@ pub struct Rules {
     /// visible book can be crossed.
     pub show_conditional_orders: bool,
     pub market_on_close: MarketOnClose,
+    /// Whether a trade made elsewhere can be reported while the book is closed.
+    pub takes_reports_while_closed: bool,
     pub bounds: Option<Bounds>,
 }
 
@@ -23,6 +25,7 @@ impl Rules {
         after_trade_change: AfterTradeChange::RestateOrders,
         show_conditional_orders: false,
         market_on_close: MarketOnClose::WaitForAuction,
+        takes_reports_while_closed: false,
         bounds: None,
     };
 }

@@ -253,6 +253,11 @@ impl Market {
 
     /// What [`Market::report_trade`] would say. A reported price need not be on a tick.
     pub fn check_report(&self, report: &TradeReport) -> Result<(), Reject> {
+        self.check_entry(report, TradeKind::Reported)
+    }
+
+    /// What [`Market::enter_trade`] would say.
+    pub fn check_entry(&self, report: &TradeReport, kind: TradeKind) -> Result<(), Reject> {
         let book = &self.books[report.instrument];
         let (symbol, phase, quantity) = (&book.config.symbol, book.state.phase(), report.quantity);
         require!(book.is_listed, Reason::UnknownInstrument, "symbol {symbol} has been delisted");
@@ -262,7 +267,12 @@ impl Market {
             "{symbol} is a combination; report each of its legs"
         );
         let is_shut = matches!(phase, Phase::Closed | Phase::Quiescent);
-        require!(!is_shut, Reason::Closed, "{symbol} is {phase}; report the trade once it opens");
+        let ignores_hours = self.rules.takes_reports_while_closed && kind == TradeKind::Reported;
+        require!(
+            !is_shut || ignores_hours,
+            Reason::Closed,
+            "{symbol} is {phase}; report the trade once it opens"
+        );
         require!(
             phase != Phase::Halted,
             Reason::Halted,
@@ -305,7 +315,7 @@ impl Market {
         aggressor: Option<Side>,
         events: &mut Vec<Event>,
     ) -> Result<TradeId, Reject> {
-        self.check_report(report)?;
+        self.check_entry(report, kind)?;
         let step = &mut Step { now, events };
         let TradeReport { instrument, price, quantity, buyer, seller } = *report;
         let round = self.tape.new_round();

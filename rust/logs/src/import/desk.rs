@@ -12,7 +12,7 @@ use xchg_market::{Command as MarketCommand, Market, OperatorOrder, OrderId, Side
 use xchg_units::{Decimal, Text, Timestamp};
 
 use crate::logged::fields_of;
-use crate::{Direction, Error, Remark};
+use crate::{Direction, Error, Logged, Remark};
 
 pub struct Desk {
     engine: Engine,
@@ -55,9 +55,25 @@ impl Desk {
         self.apply(&Event::Observed { inbound: direction == Direction::In, bytes })
     }
 
-    pub fn connect(&mut self) -> Result<ConnectionId, Error> {
+    /// A log does not say which port a session used. The configuration may; or else the first report that the
+    /// session is sent does, if it is one that the feed could send.
+    pub fn port_of(&self, client: &Text, first_report: Option<&Logged>) -> Port {
+        let sessions = self.engine.exchange().sessions();
+        if let Some(session) = sessions.find(client) {
+            return sessions[session].port();
+        }
+        let services = self.engine.header().config.venue.profile().services;
+        let feed = services.iter().find(|service| service.port == Port::Feed);
+        let is_of_feed = feed.zip(first_report).is_some_and(|(feed, report)| {
+            let sends = |&version| (feed.dictionary)(version).validate_sent(&report.fields()).is_ok();
+            feed.rules.versions.iter().any(sends)
+        });
+        if is_of_feed { Port::Feed } else { Port::Main }
+    }
+
+    pub fn connect(&mut self, port: Port) -> Result<ConnectionId, Error> {
         let connection = self.engine.exchange().next_connection();
-        self.apply(&Event::Connected { connection, port: Port::Main }).map(|()| connection)
+        self.apply(&Event::Connected { connection, port }).map(|()| connection)
     }
 
     pub fn disconnect(&mut self, connection: ConnectionId) -> Result<(), Error> {

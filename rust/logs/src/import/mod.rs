@@ -14,7 +14,7 @@ mod sessions;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use xchg_exchange::Config;
+use xchg_exchange::{Config, Port};
 use xchg_fix::msg_type;
 use xchg_units::{Map, Text};
 
@@ -119,8 +119,8 @@ impl<'a> Importer<'a> {
 
     fn hear_venue(&mut self, client: usize, message: &Logged) -> Result<(), Error> {
         self.imported.from_venue += 1;
-        // What a report tells of comes before the report.
-        if message.is(msg_type::EXECUTION_REPORT) {
+        // What a report tells of comes before the report. A feed tells of the orders of other sessions.
+        if message.is(msg_type::EXECUTION_REPORT) && self.sessions[client].port == Port::Main {
             counterparty::follow(
                 message,
                 &mut self.orders,
@@ -137,7 +137,8 @@ impl<'a> Importer<'a> {
             Some(direction) => {
                 let entry = self.sessions.entry(message.session().clone());
                 let index = entry.index();
-                if entry.or_insert_with(|| Session::new(message)).venue == *message.venue() {
+                let session = entry.or_insert_with(|| Session::new(message, self.conversation, &self.desk));
+                if session.venue == *message.venue() {
                     return Ok(Some((index, direction)));
                 }
                 Remark::OtherVenue

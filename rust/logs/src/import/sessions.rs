@@ -1,6 +1,6 @@
 //! Keeps one client logged on and in sequence, whatever the log left out.
 
-use xchg_exchange::ConnectionId;
+use xchg_exchange::{ConnectionId, Port};
 use xchg_fix::{Fields, Precision, Stamp, Version, envelope, msg_type, tag};
 use xchg_units::Text;
 
@@ -18,6 +18,7 @@ const MOMENTARY_TAGS: [u32; 3] = [tag::RESET_SEQ_NUM_FLAG, tag::NEXT_EXPECTED_MS
 pub struct Session {
     client: Text,
     pub venue: Text,
+    pub port: Port,
     connection: Option<ConnectionId>,
     /// The client's last Logon, as the pattern for any that must be supplied.
     logon: Option<Vec<u8>>,
@@ -27,9 +28,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(first: &Logged) -> Self {
+    pub fn new(first: &Logged, conversation: &Conversation, desk: &Desk) -> Self {
         let (client, venue) = (first.session().clone(), first.venue().clone());
+        let is_report = |next: &&Logged| next.is(msg_type::EXECUTION_REPORT) && next.heading.target == client;
+        let first_report = [first].into_iter().chain(conversation.ahead()).find(is_report);
         Self {
+            port: desk.port_of(&client, first_report),
             client,
             venue,
             connection: None,
@@ -170,7 +174,7 @@ impl Session {
 
     fn reconnect(&mut self, desk: &mut Desk) -> Result<ConnectionId, Error> {
         self.connection.take().map(|connection| desk.disconnect(connection)).transpose()?;
-        Ok(*self.connection.insert(desk.connect()?))
+        Ok(*self.connection.insert(desk.connect(self.port)?))
     }
 
     fn supplied_logon(&self, next: &Logged, sequence: u64, desk: &Desk) -> Vec<u8> {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, Message, Version, Writer};
 use xchg_market::{OrderKind, Participant, Party, Peg, Reason, Side, TradeKind, TradeReport};
-use xchg_units::{Decimal, Text, Timestamp};
+use xchg_units::{Date, Decimal, Text, Timestamp};
 
 use super::Chix;
 use super::carried::{self, Made};
@@ -41,6 +41,8 @@ pub struct OperatorTrade {
     pub kind: Kind,
     pub aggressor: Option<Side>,
     pub time: Option<Timestamp>,
+    /// The date of that time where the trade was made, which in the morning is not its date in UTC.
+    pub date: Option<Date>,
     pub buy: SideFields,
     pub sell: SideFields,
 }
@@ -133,7 +135,8 @@ impl Chix {
             {
                 ticket.cl_ord_id = format!("{letter}{id}").into();
             }
-            self.entered.insert(id, Entered::new(id, trade.time.unwrap_or(context.now), tickets));
+            let entered = Entered::new(id, trade.time.unwrap_or(context.now), tickets);
+            self.entered.insert(id, Entered { date: trade.date, ..entered });
         }
         Ok(())
     }
@@ -153,7 +156,7 @@ impl Chix {
         let (price, quantity, house) =
             (trade.price, trade.quantity, Party::without_order(Participant::HOUSE));
         let report = TradeReport { instrument, price, quantity, buyer: house, seller: house };
-        context.market.check_report(&report)?;
+        context.market.check_entry(&report, trade.kind.in_market())?;
         Ok((report, tickets))
     }
 

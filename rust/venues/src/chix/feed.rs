@@ -79,7 +79,10 @@ impl Chix {
         });
         let listing = context.market.instrument(trade.instrument);
         let is_etf = listing.security_type.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(ETF));
-        let next_day = tickets.iter().all(|ticket| ticket.settles_next_day).then(|| next_day(context, trade));
+        let next_day = tickets.iter().all(|ticket| ticket.settles_next_day).then(|| {
+            let date = entered.and_then(|it| it.date).unwrap_or_else(|| day_of(context, trade));
+            context.market.business_days_after(date, 1)
+        });
         let alone = if let Occasion::CatchUp(session) = occasion { Some(session) } else { None };
         for (index, (transaction, exec_id, refers_to)) in numbers.into_iter().enumerate() {
             let report = Report {
@@ -119,9 +122,9 @@ impl Chix {
     }
 }
 
-/// The business day after the trade's. While the day's last reports go out, the market's date has moved on already.
-fn next_day(context: &Context, trade: &Trade) -> Date {
+/// While the day's last reports go out, the market's date has moved on already.
+fn day_of(context: &Context, trade: &Trade) -> Date {
     let is_past = context.market.trade(trade.id).is_none();
     let date = context.market.trading_date(trade.time);
-    context.market.business_days_after(if is_past { date.plus_days(-1) } else { date }, 1)
+    if is_past { date.plus_days(-1) } else { date }
 }

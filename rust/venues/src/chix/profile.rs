@@ -37,6 +37,8 @@ pub static PROFILE: Profile = Profile {
     services: &[Service { dictionary: order_dictionary, ..standard::SERVICE }, FEED],
     market_rules: xchg_market::Rules {
         market_on_close: MarketOnClose::MatchEarly,
+        // Three of table 4's report types are for trades outside the trading hours.
+        takes_reports_while_closed: true,
         bounds: Some(BOUNDS),
         ..xchg_market::Rules::STANDARD
     },
