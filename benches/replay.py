@@ -28,7 +28,7 @@ def replay(journal):
 def checksum(journal):
     """Seeking with no index reads every record and checks its checksum, and runs none."""
     _core.Reader(journal).seek(END)
-    shutil.rmtree(f"{journal}.cache")
+    shutil.rmtree(f"{journal}.cache", ignore_errors=True)
 
 
 def main():

@@ -7,8 +7,13 @@
 #include <quickfix/SessionSettings.h>
 #include <quickfix/SocketAcceptor.h>
 
+#include <sys/resource.h>
+#include <sys/select.h>
+#include <unistd.h>
+
 #include <iostream>
 #include <string>
+#include <vector>
 
 class Acknowledger : public FIX::NullApplication {
   unsigned long reports_ = 0;
@@ -32,12 +37,26 @@ class Acknowledger : public FIX::NullApplication {
   }
 };
 
+// QuickFIX waits with select(), which takes only low descriptors, and each session's store opens four files. So the
+// low ones are held while the stores open, and then given back for the sockets.
+std::vector<int> hold_low_descriptors() {
+  rlimit limit;
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+  std::vector<int> held(FD_SETSIZE);
+  for (int& descriptor : held) descriptor = dup(STDIN_FILENO);
+  return held;
+}
+
 // Takes its settings file, says when it listens, and runs until its standard input closes.
 int main(int, char** arguments) {
   FIX::SessionSettings settings(arguments[1]);
   FIX::FileStoreFactory store(settings);
   Acknowledger application;
+  const std::vector<int> held = hold_low_descriptors();
   FIX::SocketAcceptor acceptor(application, store, settings);
+  for (int descriptor : held) close(descriptor);
   acceptor.start();
   std::cout << "listening on 0.0.0.0:" << settings.get().getInt("SocketAcceptPort") << std::endl;
   std::cin.get();
