@@ -34,13 +34,19 @@ pub struct Limits {
     pub message_bytes_max: usize,
     /// How much a client may leave unread before its connection is cut.
     pub unsent_bytes_max: usize,
-    /// In a file, these keys stand in `[limits]` itself.
+    /// In a file, the keys of these two stand in `[limits]` itself.
     pub sessions: xchg_session::Limits,
+    pub market: xchg_market::Limits,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { message_bytes_max: 1 << 20, unsent_bytes_max: 64 << 20, sessions: Default::default() }
+        Self {
+            message_bytes_max: 1 << 20,
+            unsent_bytes_max: 64 << 20,
+            sessions: Default::default(),
+            market: Default::default(),
+        }
     }
 }
 

@@ -46,6 +46,7 @@ impl Exchange {
         let undefined = |error: DefinitionError| ConfigError { path: error.path, cause: error.cause };
         let market =
             Market::new(profile.market_rules, &config.instrument, config.schedule.clone(), config.seed, now)
+                .and_then(|market| market.with_limits(config.limits.market))
                 .map_err(undefined)?;
         let traders = Traders::new(config.traders.as_ref(), &config.history, &market, config.seed, now)
             .map_err(undefined)?;

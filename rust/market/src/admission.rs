@@ -28,6 +28,7 @@ impl Market {
     pub fn check(&self, now: Timestamp, order: &NewOrder) -> Result<(), Reject> {
         let (book, terms) = (&self.books[order.instrument], &order.terms);
         self.check_takes_orders(book)?;
+        self.check_room_for_order()?;
         self.check_one_sided(order.instrument, order.owner, order.side, terms)?;
         self.check_terms(now, book, terms)?;
         check_band(book, terms)?;

@@ -28,6 +28,7 @@ mod implied;
 mod instrument;
 mod invariants;
 mod legs;
+mod limits;
 mod listing;
 mod market;
 mod matching;
@@ -58,6 +59,7 @@ pub use event::{
 };
 pub use ids::{InstrumentId, OrderId, Participant, Rank, RoundId, TradeId};
 pub use instrument::{Allocation, InstrumentConfig, StartingOrder, TickBand};
+pub use limits::Limits;
 pub use market::Market;
 pub use negotiation::{Dialogue, Ending, Enquiry, EnquiryId, Hit, NegotiationEvent, Negotiator, Proposal};
 pub use one_sided::{AuctionPricing, AuctionResult, Clearing, OneSidedAuction, OneSidedEvent};

@@ -14,9 +14,6 @@ use crate::{
     Participant, Reason, Reject, Selection, Side, Terms, TimeInForce,
 };
 
-/// Keeps a client that invents symbols from filling the memory of an open market.
-const LISTED_ON_FIRST_USE_MAX: usize = 100_000;
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Listings {
     lists_on_first_use: bool,
@@ -27,6 +24,10 @@ pub(crate) struct Listings {
 impl Listings {
     pub fn new(lists_on_first_use: bool) -> Self {
         Self { lists_on_first_use, books: Map::default(), by_scheme: Map::default() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.books.len()
     }
 
     /// Delisted ones too.
@@ -101,11 +102,7 @@ impl Market {
             "unknown symbol {name}; {}",
             self.name_some_symbols()
         );
-        require!(
-            self.books.books.len() < LISTED_ON_FIRST_USE_MAX,
-            unknown,
-            "unknown symbol {name}; no more than {LISTED_ON_FIRST_USE_MAX} are listed on first use"
-        );
+        self.check_room_for_instrument().map_err(|fault| Reject::new(unknown, fault.to_string()))?;
         Ok(self.list(config, events))
     }
 
@@ -160,6 +157,9 @@ impl Market {
             config = self.instrument(id).clone().updated(config);
         }
         self.check_definition(&config)?;
+        if !self.books.books.contains_key(&config.symbol) {
+            self.check_room_for_instrument()?;
+        }
         let starting_book = [(Side::Buy, take(&mut config.bids)), (Side::Sell, take(&mut config.asks))];
         let instrument = match listed {
             Some(id) => self.relist(id, config, new_reference, events),

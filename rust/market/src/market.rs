@@ -15,11 +15,12 @@ use crate::reject::demand;
 use crate::store::{Orders, Slot};
 use crate::trades::Tape;
 use crate::transition::TradingState;
-use crate::{DefinitionError, Event, InstrumentConfig, InstrumentId, Rules, Schedule};
+use crate::{DefinitionError, Event, InstrumentConfig, InstrumentId, Limits, Rules, Schedule};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Market {
     pub(crate) rules: Rules,
+    pub(crate) limits: Limits,
     pub(crate) books: Listings,
     pub(crate) orders: Orders,
     pub(crate) tape: Tape,
@@ -62,6 +63,8 @@ impl Market {
         let calendar = Calendar::new(schedule, now).map_err(|error| error.within("schedule"))?;
         let mut market = Self {
             rules,
+            // Until `with_limits`, which has the better words for a configuration that lists too much.
+            limits: Limits { instruments_max: usize::MAX, ..Limits::default() },
             books: Listings::new(instruments.is_empty()),
             orders: Orders::default(),
             tape: Tape::default(),

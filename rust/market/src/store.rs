@@ -179,6 +179,7 @@ pub(crate) struct Orders {
     by_id: Directory<Location>,
     by_rank: Directory<Slot>,
     by_owner: Map<Participant, Queue>,
+    open_count: usize,
 }
 
 impl Orders {
@@ -190,7 +191,17 @@ impl Orders {
         Rank(self.by_rank.next())
     }
 
+    pub fn open_count(&self) -> usize {
+        self.open_count
+    }
+
+    /// Closed orders too, until they are forgotten.
+    pub fn held_count(&self) -> usize {
+        self.slab.len() - self.vacant.len() + self.closed.len()
+    }
+
     pub fn insert(&mut self, new: NewOrder) -> Slot {
+        self.open_count += 1;
         let owner = new.owner;
         let slot = self.house(Order::new(self.next_id(), new));
         self.by_id.issue(Location::Slab(slot));
@@ -218,6 +229,7 @@ impl Orders {
 
     /// Files away an order that has just closed.
     pub fn retire(&mut self, slot: Slot) {
+        self.open_count -= 1;
         let Order { id, owner, .. } = self[slot];
         self.by_owner[&owner].remove(&mut self.slab, slot, |order| &mut order.among_owners);
         if let Some(closed) = Closed::pack(&self[slot]) {

@@ -46,16 +46,15 @@ impl Books {
             return Ok(());
         };
         let taker = trade.party(aggressor).order.and_then(|id| market.order(id));
-        if taker.is_none_or(|taker| taker.terms.instructions().counter_order.is_some()) {
-            return Ok(());
-        }
-        if market.is_multileg(trade) {
+        let Some(wishes) = taker.as_ref().map(|taker| taker.terms.instructions()) else { return Ok(()) };
+        if wishes.counter_order.is_some() || market.is_multileg(trade) {
             return Ok(());
         }
         let (side, maker) = (aggressor.opposite(), trade.party(aggressor.opposite()).order);
         let queue = if side == Side::Buy { &book.bids } else { &book.asks };
         let maker_was = queue.iter().find(|order| Some(order.id) == maker);
-        let by_time = market.instrument(trade.instrument).allocation != Some(Allocation::ProRata);
+        let by_time = market.instrument(trade.instrument).allocation != Some(Allocation::ProRata)
+            && wishes.preference_group.is_none();
         for rival in queue.iter().filter(|order| Some(order.id) != maker && is_firm(market, order)) {
             let Some(price) = rival.working_price else { continue };
             let has_better_price = if side == Side::Buy { price > trade.price } else { price < trade.price };

@@ -1,6 +1,6 @@
 //! Each client's view of its orders, built from its execution reports alone, agrees with the exchange.
 
-use xchg_exchange::{Config, SessionId};
+use xchg_exchange::{Config, Port, SessionId};
 use xchg_fix::{Fields, Message, msg_type, tag, values};
 use xchg_market::OrderState;
 use xchg_units::{Decimal, Map, Set, Text};
@@ -58,8 +58,9 @@ impl Views {
     }
 
     fn is_drop_copy(&self, moment: &Moment, session: SessionId) -> bool {
-        let comp_id = moment.exchange.sessions()[session].comp_id();
-        self.drop_copies.iter().any(|name| name.as_bytes() == comp_id.as_bytes())
+        let session = &moment.exchange.sessions()[session];
+        let is_named = |name: &String| name.as_bytes() == session.comp_id().as_bytes();
+        session.port() == Port::Feed || self.drop_copies.iter().any(is_named)
     }
 
     fn read(&mut self, session: SessionId, report: &Message) -> Result<(), Finding> {

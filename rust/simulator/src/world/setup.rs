@@ -129,7 +129,9 @@ fn limits(dice: &mut Dice) -> Value {
         json!({"connections_max": 6}),
         json!({"group_entries_max": 4}),
     ];
-    json!({"sessions": with_some(dice, json!({}), 4, sessions)})
+    let market =
+        [json!({"open_orders_max": 25}), json!({"day_orders_max": 300}), json!({"instruments_max": 4})];
+    json!({"sessions": with_some(dice, json!({}), 4, sessions), "market": with_some(dice, json!({}), 8, market)})
 }
 
 fn venue_settings(dice: &mut Dice, venue: VenueName) -> Value {
@@ -143,6 +145,7 @@ fn venue_settings(dice: &mut Dice, venue: VenueName) -> Value {
     match venue.as_str() {
         "xstream" | "xstream-2.0" => settings["xstream"] = xstream(dice),
         "genium" => settings["genium"] = genium(dice),
+        "chix" => settings["chix"] = chix(dice),
         _ => {}
     }
     settings
@@ -182,6 +185,19 @@ fn genium(dice: &mut Dice) -> Value {
         3,
         settings,
     )
+}
+
+fn chix(dice: &mut Dice) -> Value {
+    let participants = json!([
+        {"id": "1011", "sessions": TRADING_FIRMS[..2], "broker_preferencing": dice.one_in(2)},
+        {"id": "2021", "sessions": TRADING_FIRMS[2..], "clearing_firm": "02021"},
+    ]);
+    let settings = [
+        json!({"participant": participants}),
+        json!({"feed": [{"comp_id": FEEDS[0], "participants": ["1011"], "isin": true}]}),
+        json!({"attributed": [SYMBOLS[0]]}),
+    ];
+    with_some(dice, json!({}), 2, settings)
 }
 
 /// The table, with each of the further settings at these odds.
