@@ -228,6 +228,7 @@ impl Market {
         let book = &self.books[instrument];
         let (symbol, phase) = (&book.config.symbol, book.state.phase());
         self.check_takes_orders(book)?;
+        self.check_room_for_order()?;
         require!(
             book.is_trading(),
             Reason::WrongPhase,

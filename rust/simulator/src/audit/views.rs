@@ -16,6 +16,7 @@ values! {
     enum NotNews { Rejected = b"8", TradeCorrect = b"G", TradeCancel = b"H", OrderStatus = b"I" }
     enum NoOrder { Quote = b"2", PrivatelyNegotiated = b"3", QuoteRequest = b"6" }
     enum Leg { Individual = b"2" }
+    enum Pending { Cancel = b"6", Replace = b"E" }
     enum TransType { Cancel = b"1", Correct = b"2", Status = b"3" }
 }
 
@@ -85,13 +86,17 @@ impl Views {
             return Ok(());
         }
         let before = self.orders.get(&key);
+        // While a request is pending, OrdStatus says so, whatever else has become of the order.
+        let is_spent = report.required::<Pending>(tag::ORD_STATUS).is_ok()
+            && number(tag::LEAVES_QTY)
+                .map_or(number(tag::CUM_QTY) == number(tag::ORDER_QTY), Decimal::is_zero);
         let now = Believed {
             symbol: text(tag::SYMBOL),
             has_legs: report.has(tag::NO_LEGS) || before.is_some_and(|before| before.has_legs),
             cum_qty: number(tag::CUM_QTY).unwrap_or_default(),
             leaves_qty: number(tag::LEAVES_QTY),
             order_qty: number(tag::ORDER_QTY),
-            is_closed: report.required::<Ending>(tag::ORD_STATUS).is_ok(),
+            is_closed: is_spent || report.required::<Ending>(tag::ORD_STATUS).is_ok(),
             is_corrected: corrects || before.is_some_and(|before| before.is_corrected),
         };
         let last_qty = number(tag::LAST_QTY).unwrap_or_default();

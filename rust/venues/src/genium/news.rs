@@ -229,7 +229,7 @@ impl Genium {
         let mut fields = Vec::new();
         let writer = &mut Writer::new(&mut fields);
         writer.data(tag::XML_DATA_LEN, tag::XML_DATA, request.get(tag::XML_DATA).unwrap_or_default());
-        writer.optional(tag::MESSAGE_ENCODING, request.get(tag::MESSAGE_ENCODING));
+        write_encoding(writer, request);
         write_content(writer, request);
         if !request.has(tag::NO_LINES_OF_TEXT) {
             writer.field(tag::NO_LINES_OF_TEXT, 1_u32).field(tag::TEXT, headline);
@@ -274,6 +274,7 @@ pub fn reject(context: &mut Context, session: SessionId, request: &Message, why:
     };
     context.outbox.send(session, msg_type::NEWS_PUBLICATION_REQUEST_REJECT, |writer| {
         write_route(writer, request);
+        write_encoding(writer, request);
         for tag in [tag::NEWS_PUBL_REQ_ID, tag::ORIG_NEWS_PUBL_REQ_ID, tag::NEWS_UPD_ACTION, tag::PUBL_TIME] {
             writer.optional(tag, request.get(tag));
         }
@@ -284,6 +285,13 @@ pub fn reject(context: &mut Context, session: SessionId, request: &Message, why:
         echo_parties(writer, request);
         write_content(writer, request);
     });
+}
+
+/// Readers need it beside any encoded field, even if the author has left it out.
+fn write_encoding(writer: &mut Writer, request: &Message) {
+    let is_encoded = |tag| DICTIONARY.field(tag).is_some_and(|field| field.name.starts_with("Encoded"));
+    let assumed = || request.iter().any(|field| is_encoded(field.tag)).then_some(&b"UTF-8"[..]);
+    writer.optional(tag::MESSAGE_ENCODING, request.get(tag::MESSAGE_ENCODING).or_else(assumed));
 }
 
 fn write_content(writer: &mut Writer, request: &Message) {
