@@ -137,3 +137,71 @@ def test_the_settings_that_init_writes_reach_a_feed(quickfix, cli, tmp_path):
     with ServedExchange(config=tmp_path / "xchg.toml") as server:
         feed = quickfix.connect_with(tmp_path / "client.cfg", server.port, "FEED")
         feed.expect("35=d|55=ACME")
+
+
+def test_chapters_6_to_12_pass_validation(quickfix, cli, tmp_path):
+    cli("init", "--venue", "genium")
+    with ServedExchange(config=tmp_path / "xchg.toml", start="2026-01-05 10:00:00") as server:
+        maker, taker, feed = (connect(quickfix, tmp_path, server, name) for name in ("ABC", "DEF", "FEED"))
+        quote_against_a_spread(maker, taker)
+        link_orders(taker)
+        negotiate_and_report(maker, taker)
+        hold_an_auction(server, maker, taker)
+        assert {"X", "6", "UB", "U4"} <= {message[35] for message in feed.drain()}
+
+
+def quote_against_a_spread(maker, taker):
+    option = "299=1|55=ACME|461=OC|200=203012|202=10|132=1|133=2"
+    future = "299=1|55=ACME-F-DEC30|132=10|133=11"
+    maker.send(f"35=i|117=m1|537=1|301=2|{ABC}|293=5|294=5|296=1|302=1|304=2|295=2|{option}|{future}")
+    maker.expect("35=b|297=0|202=10|1169=2")
+    taker.send(f"35=AB|11=s1|{DEF}|54=1|55=ACME-SEP30-DEC30|555=0|60=<TIME>|38=5|40=2|44=-0.5")
+    taker.expect("35=8|150=0|555=2")
+    # The spread can sell the far future to the quote at 10, so it bids 9.50 for the near one.
+    maker.send(f"35=S|117=q|1166=m2|537=1|{ABC}|55=ACME-F-SEP30|133=9.5|135=5")
+    taker.expect("35=8|39=2|31=-0.5|1115=4")
+    assert {(it[55], it[31]) for it in maker.drain()} == {("ACME-F-SEP30", "9.5"), ("ACME-F-DEC30", "10")}
+    assert [message[35] for message in taker.drain()] == ["AE", "AE"]
+    maker.send(f"35=Z|1166=m3|298=3|{ABC}|295=1|55=[N/A]|711=1|311=ACME")
+    maker.expect("35=b|117=m3|1168=2")
+
+
+def link_orders(client):
+    orders = "11=l1|67=1|55=ACME|54=1|38=10|44=9|11=l2|67=2|55=NORD|65=B|54=1|38=10|44=80"
+    client.send(f"35=E|66=L|394=3|20077=4|73=2|{orders}")
+    client.expect("35=N|431=3")
+    client.send(f"35=K|66=L|{DEF}|60=<TIME>")
+    assert [message[35] for message in client.drain()] == ["8", "8", "N", "8", "8"]
+
+
+def negotiate_and_report(maker, taker):
+    taker.send(f"35=6|23=1|28=N|55=ACME|{DEF}|54=1|27=U")
+    maker.expect("35=6|23=DEF-1")
+    taker.send(f"35=R|131=r|1171=Y|1172=1|146=1|55=ACME|54=1|38=500|{DEF}")
+    maker.expect("35=R|131=r")
+    maker.send("35=AG|131=r|658=99|1171=Y|1172=1|146=1|55=ACME")
+    taker.expect("35=AG|38=500")
+    maker.send(f"35=S|131=r|117=p|537=1|1171=Y|301=2|{ABC}|55=ACME|133=10.02|135=500")
+    maker.expect("35=AI|297=0")
+    taker.expect("35=S|133=10.02")
+    taker.send(f"35=AJ|693=c|117=p|694=2|{DEF}|55=ACME|54=1|38=500|44=10")
+    maker.expect("35=AJ|694=2")
+    trade = "829=97|55=ACME|32=500|31=10|75=20260105|552=1"
+    maker.send(f"35=AE|571=t1|1123=3|1116=1|1117=DEF|1118=C|1119=17|{trade}|54=2|11=own")
+    maker.expect("35=AR|939=0")
+    taker.send(f"35=AE|571=t2|856=2|572={taker.expect('35=AE|856=11')[571]}|{trade}|54=1")
+    taker.expect("35=AR|573=0")
+    taker.expect("35=AE|829=97")
+    maker.expect("35=AE|11=own")
+
+
+def hold_an_auction(server, issuer, investor):
+    issuer.send(f"35=U2|20047=u|{ABC}|55=GOV36|20049=20260105-10:00:20")
+    issuer.expect("35=U3|20048=1")
+    investor.expect("35=UB|55=GOV36")
+    for client, side in ((issuer, 2), (investor, 1)):
+        client.send(f"35=D|11=bond|55=GOV36|54={side}|60=<TIME>|38=10000|40=2|44=101")
+        client.expect("35=8|150=0")
+    server.ctl("advance", "20s")
+    assert [message[35] for message in investor.drain()] == ["8", "AE", "U4"]
+    assert [message[35] for message in issuer.drain()] == ["U4", "8", "AE", "U4"]

@@ -5,7 +5,7 @@
 //! listed, so nobody sees its book. `legs` trades both kinds, and `implied` shows them in their legs' books.
 
 use serde::{Deserialize, Serialize};
-use xchg_units::{Decimal, Text};
+use xchg_units::{Decimal, Text, Timestamp};
 
 use crate::book::Book;
 use crate::implied::Implied;
@@ -145,13 +145,41 @@ impl Market {
         }
         self.fit_to_legs(&mut config, legs)
             .map_err(|it| Reject::new(Reason::UnknownInstrument, it.to_string()))?;
-        let has_room = self.strategies < STRATEGIES_MAX;
-        require!(has_room, Reason::Limit, "the exchange takes {STRATEGIES_MAX} different strategies");
+        self.check_room_for_strategy()?;
         self.strategies += 1;
         // Its phase never changes: its legs' phases decide what it takes and when it trades.
         let mut book = Book::new(config, TradingState::new(Phase::Continuous));
         (book.is_listed, book.combination) = (false, Some(Combination::new(legs.to_vec(), true)));
         Ok(self.books.add(book))
+    }
+
+    /// Lists a combination that an order has named and spelt out. It counts towards the limit on strategies.
+    pub fn list_combination(
+        &mut self,
+        now: Timestamp,
+        symbol: &[u8],
+        legs: &[Leg],
+        events: &mut Vec<Event>,
+    ) -> Result<InstrumentId, Reject> {
+        let mut config = InstrumentConfig::named(symbol);
+        let is_free = self.lists_on_first_use() && self.books.named(symbol).is_none();
+        require!(is_free, Reason::UnknownInstrument, "symbol {} cannot be listed", config.symbol);
+        self.check_room_for_strategy()?;
+        config.legs.extend(legs.iter().map(|leg| LegConfig {
+            symbol: self.instrument(leg.instrument).symbol.clone(),
+            side: leg.side,
+            ratio: Some(leg.ratio),
+        }));
+        let listed = self.define(now, config, events);
+        let instrument = listed.map_err(|it| Reject::new(Reason::UnknownInstrument, it.to_string()))?;
+        self.strategies += 1;
+        Ok(instrument)
+    }
+
+    fn check_room_for_strategy(&self) -> Result<(), Reject> {
+        let has_room = self.strategies < STRATEGIES_MAX;
+        require!(has_room, Reason::Limit, "the exchange takes {STRATEGIES_MAX} different strategies");
+        Ok(())
     }
 
     /// Such as `+1 ACME -2 BETA`, whatever the order of the legs.

@@ -197,6 +197,15 @@ impl Market {
         Ok(trade)
     }
 
+    /// Ends the whole negotiation, since these two parties have reported a trade instead of hitting a proposal.
+    pub fn conclude(&mut self, now: Timestamp, dialogue: Dialogue, events: &mut Vec<Event>) {
+        let Some(negotiation) = self.negotiations.open.get_mut(&dialogue.enquiry) else { return };
+        negotiation.was_quoted = true;
+        let step = &mut Step { now, events };
+        self.end_dialogue(dialogue, Ending::Traded, step);
+        self.end_negotiation(dialogue.enquiry, Ending::Overtaken, step);
+    }
+
     /// One party passes, or withdraws. The respondent may start again while the enquiry is open.
     pub fn leave(&mut self, now: Timestamp, dialogue: Dialogue, by: Negotiator, events: &mut Vec<Event>) {
         self.end_dialogue(dialogue, Ending::LeftBy(by), &mut Step { now, events });

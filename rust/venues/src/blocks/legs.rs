@@ -1,12 +1,15 @@
 //! Reading the legs of a multileg order.
 
 use xchg_fix::{Entry, Fields, Message, quoted, tag};
-use xchg_market::{InstrumentId, LEGS_MAX, Leg, Market, RATIO_MAX, Reason, units_and_ratios};
+use xchg_market::{
+    InstrumentConfig, InstrumentId, LEGS_MAX, Leg, Market, RATIO_MAX, Reason, units_and_ratios,
+};
 use xchg_units::Decimal;
 
 use super::codes::OrderSide;
 use super::refusal::Refusal;
 use super::terms;
+use crate::Context;
 
 /// One entry of NoLegs.
 pub struct AskedLeg {
@@ -67,6 +70,16 @@ pub fn strategy(asked: &[AskedLeg], order_qty: Option<Decimal>) -> Result<(Vec<L
         }
     };
     Ok((asked.iter().map(leg).collect::<Result<_, _>>()?, units))
+}
+
+/// For a product that an open exchange has listed without being told its legs: its price may be zero or below.
+pub fn allow_net_prices(context: &mut Context, product: InstrumentId) -> Result<(), Refusal> {
+    let named = InstrumentConfig::named(context.market.instrument(product).symbol.clone());
+    let change = InstrumentConfig { negative_prices: Some(true), ..named };
+    match context.market.define(context.now, change, context.events) {
+        Ok(_) => Ok(()),
+        Err(fault) => Err(Refusal::because(Reason::UnknownInstrument, fault.to_string())),
+    }
 }
 
 /// An order for a combination that exists need not repeat its legs, but what it says of them must be true.

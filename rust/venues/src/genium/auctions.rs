@@ -132,6 +132,9 @@ impl Genium {
         if auction.transparency == Transparency::AsSpecified {
             Rejection::require(request, tag::MD_BOOK_TYPE, "with BookTransparency 2")?;
         }
+        if auction.settlement_date.is_some_and(|date| date < context.market.trading_date(context.now)) {
+            return Err(Rejection::because(Reason::Expiry, "SettlDate (64) has passed"));
+        }
         let terms = auction.terms(context.now, &self.config.auctions);
         context.market.start_one_sided_auction(context.now, instrument, terms, context.events)?;
         self.request_ids.take(session, request, tag::AUCTION_REQ_ID);

@@ -74,8 +74,10 @@ impl Genium {
             let text = format!("Duplicate IOIID {}: an indication that stands has it", quoted(&key.1));
             return Err(Rejection::new(Fault::Engine(Cause::DuplicateClOrdId), text));
         }
+        self.request_ids.check(session, request, tag::IOI_ID)?;
         let valid_until = check_terms(context.now, request, kind)?;
         let instrument = self.indicated_book(context, request)?;
+        self.request_ids.take(session, request, tag::IOI_ID);
 
         // Whoever saw the old one must hear of its end, even if they are away. To the others this one is new.
         let informed = replaced.and_then(|key| self.indications.0.swap_remove(&key)).map(|old| old.readers);

@@ -7,6 +7,7 @@ use xchg_units::{Map, Text};
 use super::config::{ParticipantConfig, Role, admits};
 use super::dictionary::tag;
 use super::rejection::{Fault, Rejection};
+use crate::blocks::refusal::Cause;
 
 values! {
     pub enum PartyRole {
@@ -276,4 +277,13 @@ fn lists(names: &[String], name: &[u8]) -> bool {
 
 fn refuse(description: String) -> Rejection {
     Rejection::new(Fault::NotAuthorised, description)
+}
+
+/// Tables 120 and 136 let a message be directed to a firm, and no further.
+pub fn refuse_root_sub_parties(request: &Message) -> Result<(), Rejection> {
+    if !request.has(tag::ROOT_PARTY_SUB_ID) {
+        return Ok(());
+    }
+    let text = "A message cannot be directed to a unit or a trader: leave out RootSubParties";
+    Err(Rejection::new(Fault::Engine(Cause::Party), text))
 }

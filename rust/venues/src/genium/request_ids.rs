@@ -1,4 +1,4 @@
-//! The identifiers of quote and auction requests, which a session may use once a day.
+//! The identifiers of quotes, indications and auction requests, which a session may use once a day.
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, Message, quoted};

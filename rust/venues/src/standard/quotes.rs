@@ -74,6 +74,7 @@ impl OrderEntry {
         let submission = self.submission(context, session, request, message_id.unwrap_or(name))?;
         let asked = Asked {
             name,
+            underlying: requests::series_root(request),
             sides: requests::sides(request, [None; 2])?,
             valid_until: request.optional(tag::VALID_UNTIL_TIME)?,
             instrument: instrument::find_or_list(context, request)?,
@@ -122,6 +123,9 @@ impl OrderEntry {
         session: SessionId,
         request: &Message,
     ) -> Result<(), Refusal> {
+        for entry in requests::cancelled_symbols(request) {
+            instrument::find_or_list(context, &entry)?;
+        }
         let market = &*context.market;
         let scope = Scope::read(request, |entry| listed(market, &entry), |_| None)?;
         let cancelled = self.quotes.cancel(context, context.sessions[session].comp_id(), &scope);

@@ -5,18 +5,25 @@ use xchg_market::{InstrumentId, Market, QuotedSide};
 use xchg_units::{Decimal, Map, Text};
 
 use super::codes::{QuoteStatus, RejectReason, ResponseLevel};
-use super::requests::underlying_of;
 use super::{ENTRIES_MAX, Outcome, Quote};
+use crate::blocks::codes::NO_SYMBOL;
 use crate::blocks::fitted::Fitted;
 use crate::blocks::refusal::Refusal;
 
 const INSTRUMENT_TAGS: [u32; 4] = [tag::SYMBOL, tag::SYMBOL_SFX, tag::SECURITY_ID, tag::SECURITY_ID_SOURCE];
-const UNDERLYING_TAGS: [u32; 4] = [
-    tag::UNDERLYING_SYMBOL,
-    tag::UNDERLYING_SYMBOL_SFX,
-    tag::UNDERLYING_SECURITY_ID,
-    tag::UNDERLYING_SECURITY_ID_SOURCE,
+/// What tells apart the series that share a Symbol, and perhaps a QuoteEntryID.
+const SERIES_TAGS: [u32; 7] = [
+    tag::CFI_CODE,
+    tag::SECURITY_TYPE,
+    tag::MATURITY_MONTH_YEAR,
+    tag::MATURITY_DAY,
+    tag::MATURITY_DATE,
+    tag::PUT_OR_CALL,
+    tag::STRIKE_PRICE,
 ];
+/// Those that follow UnderlyingSymbol.
+const UNDERLYING_TAGS: [u32; 3] =
+    [tag::UNDERLYING_SYMBOL_SFX, tag::UNDERLYING_SECURITY_ID, tag::UNDERLYING_SECURITY_ID_SOURCE];
 const PRICE_AND_SIZE_TAGS: [u32; 4] = [tag::BID_PX, tag::OFFER_PX, tag::BID_SIZE, tag::OFFER_SIZE];
 
 /// A side that is not there has a price and a size of zero.
@@ -45,8 +52,11 @@ pub fn write_entered(body: &mut Fitted, request: &Message, outcomes: &[Outcome],
     let sets: Vec<_> = sets.filter(|(_, own)| own.iter().any(is_listed)).collect();
     body.optional(tag::NO_QUOTE_SETS, Some(sets.len()).filter(|&count| count > 0));
     let (has_prices, has_status) = (body.has(tag::BID_PX), body.has(tag::QUOTE_ENTRY_STATUS));
+    let has_series = SERIES_TAGS.iter().any(|&tag| request.has(tag));
     for (set, own) in sets {
         repeat(body.writer, &set, &[tag::QUOTE_SET_ID]);
+        // An acknowledgement's set must have an underlying, though the request's need not.
+        body.field(tag::UNDERLYING_SYMBOL, set.get(tag::UNDERLYING_SYMBOL).unwrap_or(NO_SYMBOL));
         repeat(body.writer, &set, &UNDERLYING_TAGS);
         repeat(body.writer, &set, &[tag::TOT_NO_QUOTE_ENTRIES]);
         write_totals(body, own.iter());
@@ -54,6 +64,12 @@ pub fn write_entered(body: &mut Fitted, request: &Message, outcomes: &[Outcome],
         for (entry, outcome) in set.group(tag::NO_QUOTE_ENTRIES).zip(own).filter(|(_, it)| is_listed(it)) {
             repeat(body.writer, &entry, &[tag::QUOTE_ENTRY_ID]);
             repeat(body.writer, &entry, &INSTRUMENT_TAGS);
+            if has_series {
+                // In the order sent, which is that of the client's version.
+                for field in entry.iter().filter(|field| SERIES_TAGS.contains(&field.tag)) {
+                    body.field(field.tag, field.value);
+                }
+            }
             repeat(body.writer, &entry, if has_prices { &PRICE_AND_SIZE_TAGS } else { &[] });
             write_entry_status(body, outcome, has_status);
         }
@@ -72,13 +88,14 @@ pub fn write_cancelled<T>(
     let is_huge = cancelled.len() > ENTRIES_MAX;
     let mut sets: Map<Option<&Text>, Vec<&(&Quote<T>, Outcome)>> = Map::default();
     for pair in cancelled {
-        let underlying = (!is_huge).then(|| underlying_of(market.instrument(pair.0.instrument)));
+        let underlying = (!is_huge).then(|| pair.0.underlying(market));
         sets.entry(underlying).or_default().push(pair);
     }
     body.optional(tag::NO_QUOTE_SETS, Some(sets.len()).filter(|&count| count > 0));
     let has_status = body.has(tag::QUOTE_ENTRY_STATUS);
     for (index, (underlying, mut quotes)) in sets.into_iter().enumerate() {
-        body.field(tag::QUOTE_SET_ID, index + 1).optional(tag::UNDERLYING_SYMBOL, underlying);
+        body.field(tag::QUOTE_SET_ID, index + 1)
+            .field(tag::UNDERLYING_SYMBOL, underlying.map_or(NO_SYMBOL, Text::as_bytes));
         body.field(tag::TOT_NO_QUOTE_ENTRIES, quotes.len());
         write_totals(body, quotes.iter().map(|(_, outcome)| outcome));
         quotes.retain(|(_, outcome)| !is_huge && (level == ResponseLevel::Each || outcome.is_err()));

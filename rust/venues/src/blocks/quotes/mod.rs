@@ -20,6 +20,7 @@ use xchg_units::{Map, Text, Timestamp};
 
 use self::codes::QuoteStatus;
 use self::requests::{Scope, Sides};
+use crate::blocks::codes::NO_SYMBOL;
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::terms;
 use crate::{Context, OrderIdentity, participant_of, session_of};
@@ -42,6 +43,8 @@ pub struct Quote<T> {
     pub name: Text,
     /// The QuoteMsgID of a Quote, or the QuoteID of a Mass Quote.
     pub message_id: Text,
+    /// What its issuer has called its underlying, if anything. A book listed on first use knows of none.
+    pub underlying: Text,
     pub is_tradeable: bool,
     pub backing: Backing,
     pub details: T,
@@ -75,6 +78,7 @@ pub struct Submission<'a, T> {
 pub struct Asked<'a> {
     pub instrument: InstrumentId,
     pub name: &'a [u8],
+    pub underlying: Option<&'a [u8]>,
     pub sides: Sides,
     pub valid_until: Option<Timestamp>,
 }
@@ -116,7 +120,7 @@ impl<T: Copy> Quotes<T> {
                 *side = Some(quoted);
             }
         }
-        Ok((asked.status(), sides))
+        Ok((self.status_after(context.market, token, asked), sides))
     }
 
     /// Applies each entry of a Mass Quote in turn, whatever became of those before it.
@@ -131,24 +135,36 @@ impl<T: Copy> Quotes<T> {
         let sizes =
             [terms::quantity(request, tag::DEF_BID_SIZE)?, terms::quantity(request, tag::DEF_OFFER_SIZE)?];
         let is_timed = request.has(tag::VALID_UNTIL_TIME) || request.has(tag::QUOTE_SET_VALID_UNTIL_TIME);
+        let has_series = request.has(tag::STRIKE_PRICE);
         self.message_number += 1;
         for set in request.group(tag::NO_QUOTE_SETS) {
+            let underlying = set.get(tag::UNDERLYING_SYMBOL).filter(|&symbol| symbol != NO_SYMBOL);
             let set_until = if is_timed { set.optional(tag::QUOTE_SET_VALID_UNTIL_TIME) } else { Ok(None) };
             for entry in set.group(tag::NO_QUOTE_ENTRIES) {
                 let mut enter = || {
                     let own_until = if is_timed { entry.optional(tag::VALID_UNTIL_TIME)? } else { None };
                     let asked = Asked {
                         name: entry.required(tag::QUOTE_ENTRY_ID)?,
+                        underlying: underlying
+                            .or_else(|| has_series.then(|| requests::series_root(&entry))?),
                         sides: requests::sides(&entry, sizes)?,
                         valid_until: own_until.or(set_until.clone()?),
                         instrument: find(context, &entry)?,
                     };
-                    self.apply(context, submission, &asked).map(|_| asked.status())
+                    let token = self.apply(context, submission, &asked)?;
+                    Ok(self.status_after(context.market, token, &asked))
                 };
                 outcomes.push(enter());
             }
         }
         Ok(outcomes)
+    }
+
+    /// Withdrawing its only side cancels a quote, as withdrawing both does.
+    fn status_after(&self, market: &Market, token: Option<u32>, asked: &Asked) -> QuoteStatus {
+        let stands = asked.sides.iter().any(|side| matches!(side, SideUpdate::Set(_)))
+            || token.and_then(|token| self.get(token)).is_some_and(|quote| quote.is_in(market));
+        if stands { QuoteStatus::Accepted } else { QuoteStatus::Canceled }
     }
 
     /// Gives the quote's token, unless it withdraws a quote that there never was.
@@ -161,7 +177,7 @@ impl<T: Copy> Quotes<T> {
         let Submission { session, issuer, is_tradeable, details, .. } = *submission;
         let Asked { instrument, sides, valid_until, .. } = *asked;
         let replaced = self.replaced(context.market, submission, asked)?;
-        if replaced.is_none() && asked.status() == QuoteStatus::Canceled {
+        if replaced.is_none() && asked.withdraws_both() {
             return Ok(None);
         }
         let token = replaced.unwrap_or(self.next_token());
@@ -178,7 +194,10 @@ impl<T: Copy> Quotes<T> {
         let quote = context.market.quote(context.now, &update, context.events)?;
         let backing = Backing::Standing { quote, message_number: self.message_number };
         let (name, message_id) = (Text::new(asked.name), submission.message_id.clone());
-        let record = Quote { session, instrument, name, message_id, is_tradeable, backing, details };
+        let known = || self.get(token).map(|quote| quote.underlying.clone());
+        let underlying = asked.underlying.map(Text::new).or_else(known).unwrap_or_default();
+        let record =
+            Quote { session, instrument, name, message_id, underlying, is_tradeable, backing, details };
         if replaced.is_some() {
             self.records[(token & !QUOTE_BIT) as usize] = record;
         } else {
@@ -208,7 +227,7 @@ impl<T: Copy> Quotes<T> {
                 Cause::DuplicateClOrdId,
                 "An earlier entry of this message is for the same quote",
             )),
-            None if tokens.len() >= most && asked.status() != QuoteStatus::Canceled => {
+            None if tokens.len() >= most && !asked.withdraws_both() => {
                 let spent = find(&|quote| !is_of_this_message(quote) && !quote.is_in(market));
                 let text =
                     || format!("{} would be one more than the {most} quotes allowed", quoted(asked.name));
@@ -249,7 +268,7 @@ impl<T> Quotes<T> {
             None => books.values().flatten().collect(),
         };
         let quotes = tokens.into_iter().filter_map(|&token| self.get(token));
-        quotes.filter(|it| scope.covers(market, it.instrument, &it.name) && it.is_in(market)).collect()
+        quotes.filter(|it| it.is_within(market, scope) && it.is_in(market)).collect()
     }
 
     /// Withdraws what [`Quotes::select`] gives. Each is Canceled, or else locked in.
@@ -322,6 +341,18 @@ impl<T> Quote<T> {
         self.in_market().map(|quote| market.quoted(quote)).unwrap_or_default()
     }
 
+    /// That of its book's definition, or else what its issuer said, or else the book itself.
+    fn underlying<'a>(&'a self, market: &'a Market) -> &'a Text {
+        let book = market.instrument(self.instrument);
+        let listed = requests::underlying_of(book);
+        if *listed == book.symbol && !self.underlying.is_empty() { &self.underlying } else { listed }
+    }
+
+    fn is_within(&self, market: &Market, scope: &Scope) -> bool {
+        scope.covers(market, self.instrument, &self.name)
+            || matches!(scope, Scope::Underlyings(symbols) if symbols.contains(self.underlying(market)))
+    }
+
     fn is_in(&self, market: &Market) -> bool {
         self.sides(market) != [None, None]
     }
@@ -335,7 +366,7 @@ impl<T> Quote<T> {
 }
 
 impl Asked<'_> {
-    fn status(&self) -> QuoteStatus {
-        if self.sides == [SideUpdate::Withdraw; 2] { QuoteStatus::Canceled } else { QuoteStatus::Accepted }
+    fn withdraws_both(&self) -> bool {
+        self.sides == [SideUpdate::Withdraw; 2]
     }
 }

@@ -63,6 +63,17 @@ pub fn underlying_of(instrument: &InstrumentConfig) -> &Text {
     instrument.attributes.get("underlying").unwrap_or(&instrument.symbol)
 }
 
+/// Where an option is named by its terms, Symbol is that of its underlying.
+pub fn series_root<'a>(quote: &impl Fields<'a>) -> Option<&'a [u8]> {
+    quote.get(tag::SYMBOL).filter(|&symbol| symbol != NO_SYMBOL && quote.has(tag::STRIKE_PRICE))
+}
+
+/// The entries of a cancel by symbol. A market maker may start with one, so an open exchange lists them.
+pub fn cancelled_symbols<'a, 'm>(request: &'m Message<'a>) -> Vec<Entry<'a, 'm>> {
+    let is_by_symbol = request.optional(tag::QUOTE_CANCEL_TYPE) == Ok(Some(CancelType::Symbols));
+    request.group(tag::NO_QUOTE_ENTRIES).filter(|_| is_by_symbol).collect()
+}
+
 /// Which of an issuer's quotes a request is about.
 pub enum Scope {
     All,

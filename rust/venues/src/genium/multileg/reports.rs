@@ -27,6 +27,9 @@ impl Genium {
         if matches!(change, Change::Filled(fill) if self.round.is_ended_by(fill.round)) {
             self.report_round(context);
         }
+        if matches!(change, Change::Filled(_) | Change::LegFilled(_)) {
+            self.round.multilegs.insert(order.id);
+        }
         if !matches!(change, Change::LegFilled(_)) {
             self.round.add(order, change);
         }

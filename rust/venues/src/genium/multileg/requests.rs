@@ -76,9 +76,7 @@ impl Genium {
         let has_product = request.has(tag::SECURITY_ID) || request.get(tag::SYMBOL) != Some(NO_SYMBOL);
         let by_default = if has_product { Model::Predefined } else { Model::Strategy };
         let (book, side, quantity) = match request.optional(tag::MULTILEG_MODEL)?.unwrap_or(by_default) {
-            Model::Predefined => {
-                (self.product(context.market, request, &legs)?, orders::side(request)?, None)
-            }
+            Model::Predefined => (self.product(context, request, &legs)?, orders::side(request)?, None),
             Model::Strategy => {
                 let (book, quantity) = strategy(context.market, request, &legs)?;
                 (book, Side::Buy, Some(quantity))
@@ -100,7 +98,7 @@ impl Genium {
         self.authorise(context, session, request, PARTIES)?;
         let order = self.named_order(context, session, request)?;
         let legs = read_legs(context, request)?;
-        let book = self.product(context.market, request, &legs)?;
+        let book = self.product(context, request, &legs)?;
         self.replace_order(context, session, &as_single_order(request, None).message()?)?;
         self.keep_leg_notes(context.market, order.id, book, legs);
         Ok(())
@@ -108,24 +106,46 @@ impl Genium {
 
     fn product(
         &mut self,
-        market: &Market,
+        context: &mut Context,
         request: &Message,
         legs: &Legs,
     ) -> Result<InstrumentId, Rejection> {
-        let book = self.securities.find(market, request)?;
-        if market.legs(book).is_empty() {
-            let text = format!("{} is not a multileg security", quoted(&market.instrument(book).symbol));
-            return Err(Rejection::because(Reason::UnknownInstrument, text));
-        }
         refuse_any(
             request,
             &[tag::CURRENCY, tag::LEG_PRICE, tag::LEG_CURRENCY_RATIO],
             "is only for a strategy order",
         )?;
         refuse_any(request, &[tag::LEG_ORDER_QTY], "is only for a strategy order: give OrderQty (38)")?;
+        let is_open = context.market.lists_on_first_use();
+        let book = match self.securities.find(context.market, request) {
+            Err(why) if is_open && !why.is_from_gateway() => self.list_product(context, request, legs)?,
+            found => found?,
+        };
+        let market = &*context.market;
+        if market.legs(book).is_empty() && !is_open {
+            let text = format!("{} is not a multileg security", quoted(&market.instrument(book).symbol));
+            return Err(Rejection::because(Reason::UnknownInstrument, text));
+        }
         legs::check_restated(market, book, &legs.asked)?;
         check_unskewed(market, market.legs(book))?;
         Ok(book)
+    }
+
+    /// An open exchange learns a product's legs from its first order. If that gives none, it trades as one book.
+    fn list_product(
+        &mut self,
+        context: &mut Context,
+        request: &Message,
+        legs: &Legs,
+    ) -> Result<InstrumentId, Rejection> {
+        if legs.asked.is_empty() {
+            let book = self.securities.find_or_list(context, request)?;
+            legs::allow_net_prices(context, book)?;
+            return Ok(book);
+        }
+        let (legs, _) = legs::strategy(&legs.asked, Some(Decimal::ONE))?;
+        check_unskewed(context.market, &legs)?;
+        self.securities.list_combination(context, request, &legs)
     }
 
     /// A replacement inherits nothing.

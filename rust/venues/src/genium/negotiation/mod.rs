@@ -19,9 +19,9 @@ use super::dictionary::tag;
 use super::ownership::Ownership;
 use super::parties::{PARTIES, Party, PartyRole};
 use super::quotes::reports::StatusReport;
-use crate::Context;
 use crate::blocks::echo::Echo;
 use crate::blocks::quotes::codes::QuoteStatus;
+use crate::{Context, participant_of};
 
 /// Nothing here outlasts the day, and so neither do its echoes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -42,6 +42,8 @@ struct Request {
     instrument: InstrumentId,
     ids: [Text; 2],
     respondent_type: Text,
+    /// The fields that a reject repeats after the instrument.
+    terms: Text,
     respondents: Set<SessionId>,
     /// Until when a quote must hold.
     valid_until: Option<Timestamp>,
@@ -64,6 +66,19 @@ impl Negotiations {
             Some(_) => quote.flag(tag::PRIVATE_QUOTE),
             None => quote.get(tag::QUOTE_REQ_ID).is_some_and(|id| self.by_request_id.contains_key(id)),
         }
+    }
+
+    /// The oldest negotiation of a book in which one of these sessions has asked the other, a quoted one first.
+    pub fn between(&self, [one, other]: [SessionId; 2], instrument: InstrumentId) -> Option<Dialogue> {
+        let requests = self.requests.iter().filter(|(_, request)| request.instrument == instrument);
+        let dialogues = requests.filter_map(|(&enquiry, request)| {
+            let (_, asked) = [(one, other), (other, one)].into_iter().find(|it| it.0 == request.initiator)?;
+            request
+                .respondents
+                .contains(&asked)
+                .then(|| Dialogue { enquiry, respondent: participant_of(asked) })
+        });
+        dialogues.min_by_key(|dialogue| (!self.quotes.contains_key(dialogue), dialogue.enquiry))
     }
 
     fn find_quote(&self, who: Negotiator, session: SessionId, name: &[u8]) -> Option<Dialogue> {

@@ -12,7 +12,7 @@ use crate::genium::Genium;
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::orders::side;
 use crate::genium::ownership::write_route;
-use crate::genium::parties::{Actor, PARTIES, PartyRole, ROOT_PARTIES};
+use crate::genium::parties::{Actor, PARTIES, PartyRole, ROOT_PARTIES, refuse_root_sub_parties};
 use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::securities::INSTRUMENT;
 use crate::{Context, participant_of};
@@ -44,6 +44,9 @@ const TERMS: [u32; 8] = [
     tag::PRICE,
 ];
 
+/// Those that a reject repeats, in the order of table 127.
+const REJECTED_TERMS: [u32; 5] = [tag::QUOTE_TYPE, tag::SIDE, tag::ORDER_QTY, tag::EXPIRE_TIME, tag::PRICE];
+
 impl Genium {
     pub(in crate::genium) fn request_quotes(
         &mut self,
@@ -53,6 +56,7 @@ impl Genium {
     ) -> Result<(), Rejection> {
         let actor = self.authorise_either(context, session, request)?;
         self.request_ids.check(session, request, tag::QUOTE_REQ_ID)?;
+        refuse_root_sub_parties(request)?;
         let enquiry = self.read_enquiry(context, session, request)?;
         let valid_until: Option<Timestamp> = request.optional(tag::VALID_UNTIL_TIME)?;
         let respondents = self.respondents(context, session, request)?;
@@ -79,7 +83,10 @@ impl Genium {
         // What answers a public request is an ordinary quote, so there is nothing to remember.
         if request.flag(tag::PRIVATE_QUOTE) {
             let number = context.market.enquire(context.now, enquiry)?;
+            let mut terms = Vec::new();
+            pass_on(&mut Writer::new(&mut terms), request, &REJECTED_TERMS);
             let remembered = Request {
+                terms: Text::new(&terms),
                 initiator: session,
                 route: Route::answering(request)
                     .map(|route| self.echoes.keep(route.bytes()))
@@ -151,6 +158,7 @@ impl Genium {
             request.instrument,
             INSTRUMENT,
         );
+        writer.raw(&request.terms);
     }
 
     /// These messages have a place for their sender both in RootParties and beside the instrument.
@@ -181,6 +189,12 @@ impl Genium {
             expires: request.optional(tag::EXPIRE_TIME)?,
             instrument: self.securities.find_or_list(context, request)?,
         };
+        if terms::quantity(request, tag::MIN_QTY)?
+            .zip(enquiry.quantity)
+            .is_some_and(|(least, all)| least > all)
+        {
+            return Err(Rejection::because(Reason::Quantity, "MinQty (110) is above OrderQty (38)"));
+        }
         context
             .market
             .check_enquiry(context.now, &enquiry)
@@ -264,7 +278,7 @@ pub fn reject_request(context: &mut Context, session: SessionId, request: &Messa
         // Of a request for several instruments, the first.
         let first = request.group(tag::NO_RELATED_SYM).next().unwrap_or(request.scope());
         INSTRUMENT.echo(writer.field(tag::NO_RELATED_SYM, 1_u32), &first);
-        for tag in [tag::QUOTE_TYPE, tag::SIDE, tag::ORDER_QTY, tag::EXPIRE_TIME, tag::PRICE] {
+        for tag in REJECTED_TERMS {
             writer.optional(tag, first.get(tag));
         }
     });

@@ -118,6 +118,7 @@ impl Genium {
                 instrument: self.negotiations.requests[&dialogue.enquiry].instrument,
                 name: quote.names[who].clone(),
                 message_id,
+                underlying: Text::default(),
                 is_tradeable: true,
                 backing: Backing::Negotiated(order.unwrap_or_default()),
                 details,

@@ -143,7 +143,7 @@ impl Genium {
         writer.field(tag::EXEC_ID, report.exec_id);
         let sub_session = match &report.traded {
             Some(traded) => {
-                self.write_fill(writer, traded, is_quote(&report.order));
+                self.write_fill(writer, traded, &report.order);
                 SubSession::of_trade(market, report.order.instrument, traded.last.kind)
             }
             None => {
@@ -158,10 +158,10 @@ impl Genium {
         write_time(writer, sub_session, now);
     }
 
-    fn write_fill(&self, writer: &mut Writer, traded: &Traded, is_quote: bool) {
+    fn write_fill(&self, writer: &mut Writer, traded: &Traded, order: &OrderState) {
         let fill = &traded.last;
         writer.field(tag::EXEC_TYPE, ExecType::Trade).field(tag::TRD_MATCH_ID, fill.round.0);
-        self.write_match_type(writer, fill.kind, is_quote);
+        self.write_match_type(writer, fill.kind, self.category_of(Some(order.id), is_quote(order)));
         let is_aggressor = matches!(fill.kind, TradeKind::Continuous { .. } | TradeKind::AgainstLegs)
             .then_some(fill.liquidity == Liquidity::Removed);
         writer.optional(tag::AGGRESSOR_INDICATOR, is_aggressor);

@@ -5,7 +5,7 @@ use xchg_market::{
     CancelReason, Change, Fill, InstrumentId, OrderId, OrderState, Restatement, RoundId, Trade,
 };
 use xchg_session::{Route, SessionId};
-use xchg_units::{Decimal, Map, Notional, Text};
+use xchg_units::{Decimal, Map, Notional, Set, Text};
 
 /// An execution report in the making.
 #[derive(Clone, Debug)]
@@ -53,6 +53,9 @@ pub struct Round {
     /// Whether the aggressor chose its counter-order.
     #[serde(skip)]
     pub is_hit: bool,
+    /// The orders that have legs, which a leg's report or trade does not show.
+    #[serde(skip)]
+    pub multilegs: Set<OrderId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,6 +130,9 @@ impl Round {
     pub fn clear(&mut self) {
         self.request.take_if(|request| self.reports.contains_key(&(request.order, Part::Whole)));
         self.is_hit = false;
+        if !self.multilegs.is_empty() {
+            self.multilegs = Set::default();
+        }
         self.trades.clear();
         self.reports.clear();
         if self.reports.capacity() > REPORTS_KEPT_MAX {

@@ -70,6 +70,7 @@ impl Genium {
         self.request_ids.check(session, request, tag::QUOTE_MSG_ID)?;
         let asked = Asked {
             name: request.required(tag::QUOTE_ID)?,
+            underlying: requests::series_root(request),
             sides: requests::sides(request, [None; 2])?,
             // Table 95 confines it to private quotes.
             valid_until: None,
@@ -214,9 +215,12 @@ impl Genium {
         })
     }
 
-    fn cancel_scope(&mut self, context: &Context, request: &Message) -> Result<Scope, Rejection> {
+    fn cancel_scope(&mut self, context: &mut Context, request: &Message) -> Result<Scope, Rejection> {
         if is_cancel_of_one(request) {
             Rejection::require(request, tag::QUOTE_ID, "to cancel one quote")?;
+        }
+        for entry in requests::cancelled_symbols(request) {
+            self.securities.find_or_list(context, &entry).map_err(unknown_book)?;
         }
         let market = &*context.market;
         Ok(Scope::read(

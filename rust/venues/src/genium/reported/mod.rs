@@ -11,7 +11,7 @@ mod requests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::Writer;
+use xchg_fix::{Fields, Message, Writer};
 use xchg_market::{InstrumentId, Side, TradeId};
 use xchg_session::SessionId;
 use xchg_units::{Date, Decimal, Map, Text, Timestamp};
@@ -20,6 +20,7 @@ use self::publication::Publication;
 pub use self::publication::Withheld;
 use super::dictionary::tag;
 use super::ownership::Ownership;
+use crate::blocks::excerpt::Excerpt;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ReportedTrades {
@@ -64,6 +65,8 @@ struct ReportedSide {
     publication: Publication,
     /// The fields of the trade that the marketplace passes on unread.
     particulars: Text,
+    /// The OrderID and ClOrdID fields of its side.
+    references: Text,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -84,6 +87,17 @@ pub struct Confirmed {
     buyer: ReportedSide,
     seller: ReportedSide,
     publication: Publication,
+    particulars: Text,
+}
+
+impl ReportedSide {
+    /// Its own particulars, and those that only the later report gives.
+    fn particulars_with(&self, later: &Self) -> Text {
+        let [own, other] = [self, later].map(|side| Message::parse_fields(&side.particulars).ok());
+        let is_own = |tag| own.as_ref().is_some_and(|own| own.has(tag));
+        let added = other.iter().flat_map(|other| other.iter()).filter(|field| !is_own(field.tag));
+        Text::new(&[self.particulars.as_bytes(), Excerpt::default().with(added).bytes()].concat())
+    }
 }
 
 impl Essentials {
@@ -152,6 +166,16 @@ impl Confirmed {
         self.side(side).report_id.as_ref()
     }
 
+    pub fn references(&self, side: Side) -> &[u8] {
+        &self.side(side).references
+    }
+
+    /// Whether the trade ends a quote negotiation (section 9.2.3.3).
+    fn is_of_quote(&self) -> bool {
+        const OTC_QUOTE: &[u8] = b"97";
+        Message::parse_fields(&self.particulars).is_ok_and(|it| it.get(tag::TRD_SUB_TYPE) == Some(OTC_QUOTE))
+    }
+
     /// TransBkdTime.
     pub fn agreed_at(&self, side: Option<Side>) -> Option<Timestamp> {
         let side = side.unwrap_or(self.first);
@@ -160,7 +184,7 @@ impl Confirmed {
 
     /// What a confirmation says of a reported trade and of no other.
     pub fn write(&self, writer: &mut Writer) {
-        writer.raw(&self.side(self.first).particulars);
+        writer.raw(&self.particulars);
         writer.optional(tag::PUBLISH_TRD_INDICATOR, self.publication.by_default);
     }
 }

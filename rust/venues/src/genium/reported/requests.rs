@@ -15,7 +15,7 @@ use crate::genium::config::ParticipantConfig;
 use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::ownership::Ownership;
 use crate::genium::parties::{
-    Actor, NESTED_2_PARTIES, NESTED_PARTIES, PARTIES, Party, PartyRole, ROOT_PARTIES,
+    Actor, NESTED_2_PARTIES, NESTED_PARTIES, PARTIES, Party, PartyRole, ROOT_PARTIES, refuse_root_sub_parties,
 };
 use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::trades::{
@@ -226,6 +226,7 @@ impl Genium {
         later: ReportedSide,
     ) -> Result<(), Rejection> {
         let publication = earlier.publication.with(later.publication);
+        let particulars = earlier.particulars_with(&later);
         let (buyer, seller) = if first == Side::Buy { (earlier, later) } else { (later, earlier) };
         let report = essentials.for_market([buyer.session, seller.session]);
         let trade = context.market.report_trade(context.now, &report, context.events)?;
@@ -236,10 +237,15 @@ impl Genium {
         if let Some(trade) = context.market.trade(trade) {
             self.reported.withheld.add(trade, publication, context.now + self.config.deferred_publication);
         }
-        let Essentials { trade_date, trd_type, .. } = essentials;
-        self.reported
-            .confirmed
-            .insert(trade, Confirmed { trade_date, trd_type, first, buyer, seller, publication });
+        let Essentials { instrument, trade_date, trd_type, .. } = essentials;
+        let confirmed = Confirmed { trade_date, trd_type, first, buyer, seller, publication, particulars };
+        if confirmed.is_of_quote()
+            && let (Some(buyer), Some(seller)) = (confirmed.buyer.session, confirmed.seller.session)
+            && let Some(dialogue) = self.negotiations.between([buyer, seller], instrument)
+        {
+            context.market.conclude(context.now, dialogue, context.events);
+        }
+        self.reported.confirmed.insert(trade, confirmed);
         Ok(())
     }
 
@@ -314,7 +320,10 @@ impl Genium {
         let actor =
             Actor { firm: firm.clone(), is_named: PARTIES.find(side, PartyRole::ExecutingFirm).is_some() };
         let particulars = sent.report.iter().filter(|field| PARTICULARS.contains(&field.tag));
+        let references =
+            [tag::ORDER_ID, tag::CL_ORD_ID].map(|tag| side.iter().find(|field| field.tag == tag));
         Ok(ReportedSide {
+            references: Text::new(Excerpt::default().with(references.into_iter().flatten()).bytes()),
             session: Some(sent.session),
             report_id: sent.report.optional(tag::TRADE_REPORT_ID)?,
             agreed_at: side.optional(tag::TRANS_BKD_TIME)?,
@@ -326,11 +335,7 @@ impl Genium {
 
     /// The Contra Firm of RootParties (table 136). A two-party report may name it on its own side instead.
     fn contra_firm(&self, report: &Message, on_its_side: Option<Text>) -> Result<Text, Rejection> {
-        if report.has(tag::ROOT_PARTY_SUB_ID) {
-            return Err(invalid_party(
-                "A report cannot be directed to a unit or a trader: leave out RootSubParties",
-            ));
-        }
+        refuse_root_sub_parties(report)?;
         let at_root =
             ROOT_PARTIES.find(report, PartyRole::ContraFirm).map(|it| self.firm_named(&it)).transpose()?;
         match (at_root, on_its_side) {

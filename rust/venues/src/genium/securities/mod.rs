@@ -5,7 +5,7 @@ mod series;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Writer, quoted};
-use xchg_market::{InstrumentConfig, InstrumentId, Market, Reason};
+use xchg_market::{InstrumentConfig, InstrumentId, Leg, Market, Reason};
 use xchg_units::{Map, Set, Text};
 
 use self::attributes::Attributes;
@@ -132,6 +132,24 @@ impl Securities {
     pub fn find<'a>(&mut self, market: &Market, fields: &impl Fields<'a>) -> Result<InstrumentId, Rejection> {
         self.identify(market, fields)?
             .map_err(|symbol| unknown(format!("Unknown symbol {}", quoted(&symbol))))
+    }
+
+    /// Lists a combination under the names that an Instrument component gives it, which no book has.
+    pub fn list_combination<'a>(
+        &mut self,
+        context: &mut Context,
+        fields: &impl Fields<'a>,
+        legs: &[Leg],
+    ) -> Result<InstrumentId, Rejection> {
+        let id = INSTRUMENT.assigned_id(fields).and_then(u64::from_fix);
+        let symbol =
+            INSTRUMENT.full_symbol(fields).or_else(|why| id.map(|id| id.to_string().into()).ok_or(why))?;
+        context.market.list_combination(context.now, &symbol, legs, context.events)?;
+        let instrument = self.list(context, fields, &symbol)?;
+        if let Some(id) = id.filter(|&id| id != number_of(instrument)) {
+            assign(context, instrument, id);
+        }
+        Ok(instrument)
     }
 
     /// Writes the symbol and the marketplace's own identifier.

@@ -4,7 +4,7 @@ use xchg_fix::{Fields, Message, Writer};
 use xchg_market::{Market, Side, Trade};
 use xchg_units::{Set, Timestamp};
 
-use super::{Half, Handling, ReportId, ReportType, Subject, TransType};
+use super::{Half, Handling, OrderCategory, ReportId, ReportType, Subject, TransType};
 use crate::blocks::codes::OrderSide;
 use crate::blocks::echo::Echo;
 use crate::genium::config::{ParticipantConfig, Role};
@@ -169,7 +169,11 @@ impl Genium {
             if let (Some(reported), [half]) = (self.reported.confirmed(trade.id), halves) {
                 writer.optional(tag::TRADE_REPORT_REF_ID, reported.report_id(half.side));
             }
-            self.write_match_type(writer, trade.kind, halves.iter().all(|half| half.quote_name.is_some()));
+            let categories =
+                halves.iter().map(|half| self.category_of(half.order, half.quote_name.is_some()));
+            let shared =
+                categories.reduce(|one, other| if one == other { one } else { OrderCategory::Order });
+            self.write_match_type(writer, trade.kind, shared.unwrap_or(OrderCategory::Order));
         }
     }
 
@@ -192,9 +196,11 @@ impl Genium {
 
     pub(super) fn write_sides(&self, writer: &mut Writer, market: &Market, trade: &Trade, view: View) {
         writer.field(tag::NO_SIDES, view.halves.len());
+        let reported = self.reported.confirmed(trade.id);
         for half in view.halves {
             writer
                 .field(tag::SIDE, OrderSide::from(half.side))
+                .raw(reported.map_or(&[], |it| it.references(half.side)))
                 .optional(
                     tag::ORDER_ID,
                     half.order.filter(|_| half.quote_name.is_none()).map(|order| order.0),
@@ -218,10 +224,7 @@ impl Genium {
                     [Party::firm(half.firm, PartyRole::ExecutingFirm)].into_iter().chain(contra),
                 ),
             }
-            writer.optional(
-                tag::TRANS_BKD_TIME,
-                self.reported.confirmed(trade.id).and_then(|it| it.agreed_at(Some(half.side))),
-            );
+            writer.optional(tag::TRANS_BKD_TIME, reported.and_then(|it| it.agreed_at(Some(half.side))));
             writer.field(tag::TRADING_SESSION_ID, DAY_SESSION);
             writer.field(
                 tag::TRADING_SESSION_SUB_ID,

@@ -36,7 +36,15 @@ values! {
     pub enum Handling { Confirmation = b"0", TwoParty = b"1", ForMatching = b"2", PassThrough = b"3" }
 
     pub enum MatchType { OneParty = b"1", Auto = b"4", CrossAuction = b"5", CounterOrder = b"6", CallAuction = b"7", OneSidedAuction = b"8" }
-    pub enum OrderCategory { Order = b"1", Quote = b"2", PrivatelyNegotiated = b"3", QuoteRequest = b"6", Cross = b"8" }
+    pub enum OrderCategory {
+        Order = b"1",
+        Quote = b"2",
+        PrivatelyNegotiated = b"3",
+        Multileg = b"4",
+        Linked = b"5",
+        QuoteRequest = b"6",
+        Cross = b"8",
+    }
     pub enum TrdType { Regular = b"0" }
 }
 
@@ -168,10 +176,25 @@ impl Genium {
         }
     }
 
-    pub(in crate::genium) fn write_match_type(&self, writer: &mut Writer, kind: TradeKind, is_quote: bool) {
+    /// What kind of interest an order of the current round is.
+    pub(in crate::genium) fn category_of(&self, order: Option<OrderId>, is_quote: bool) -> OrderCategory {
+        match order {
+            _ if is_quote => OrderCategory::Quote,
+            Some(order) if self.round.multilegs.contains(&order) => OrderCategory::Multileg,
+            Some(order) if self.lists.of(order).is_some() => OrderCategory::Linked,
+            _ => OrderCategory::Order,
+        }
+    }
+
+    /// `own` is the category of the reader's side, which holds unless the kind of trade has one.
+    pub(in crate::genium) fn write_match_type(
+        &self,
+        writer: &mut Writer,
+        kind: TradeKind,
+        own: OrderCategory,
+    ) {
         let (match_type, category) = self.match_type(kind);
-        let category =
-            if is_quote && category == OrderCategory::Order { OrderCategory::Quote } else { category };
+        let category = if category == OrderCategory::Order { own } else { category };
         writer.field(tag::MATCH_TYPE, match_type).field(tag::ORDER_CATEGORY, category);
     }
 }
