@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 from quickfix.fixtures import quickfix, quickfix_program
-from serving import serve
+from serving import certificate, serve
 
-__all__ = ["quickfix", "quickfix_program", "serve"]
+__all__ = ["certificate", "quickfix", "quickfix_program", "serve"]
 
 
 def pytest_addoption(parser):

@@ -1,5 +1,6 @@
 """The installed `xchg serve` as a process, and clients that are no more than sockets."""
 
+import shutil
 import socket
 import subprocess
 import sys
@@ -62,6 +63,24 @@ def serve(tmp_path):
     yield start
     for server in servers:
         server.kill()
+
+
+@pytest.fixture
+def certificate(tmp_path):
+    """Makes a self-signed certificate, and gives the name of a file that holds it and its key."""
+    if not shutil.which("openssl"):
+        pytest.skip("needs the openssl command")
+
+    def make(name):
+        key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout - -days 2"
+        subject = f"-subj /CN={name} -addext subjectAltName=DNS:{name},IP:127.0.0.1"
+        pem = subprocess.run(
+            f"openssl req -x509 {key} {subject}".split(), capture_output=True, check=True
+        ).stdout
+        (tmp_path / f"{name}.pem").write_bytes(pem)
+        return tmp_path / f"{name}.pem"
+
+    return make
 
 
 def frame(sender, sequence, fields):

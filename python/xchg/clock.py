@@ -13,6 +13,7 @@ _MICROSECOND_NS = 1_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEARS = range(1970, 2262)
 LATEST_NS = (datetime(_YEARS.stop, 1, 1, tzinfo=UTC) - _EPOCH).days * 86_400 * SECOND_NS
+_YEAR_FIRST = re.compile(r"\A(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:(?:T|\s+)(\d\d?)(?=:))?")
 _FIX_TIMESTAMP = re.compile(r"(\d{8})-(\d\d:\d\d:\d\d)(?:\.(\d{1,12}))?")
 
 
@@ -28,16 +29,29 @@ def duration_ns(duration: str | timedelta) -> int:
         raise XchgError(f'"{duration}" is not a length of time such as 250ms, 30s, 5m or 1h30m.') from None
 
 
+def duration_s(duration: str) -> float:
+    return duration_ns(duration) / SECOND_NS
+
+
 def time_ns(time: str | datetime) -> int:
     """A moment in ISO 8601 or as FIX writes it. With no offset it is in UTC."""
     try:
-        moment = datetime.fromisoformat(time.upper().removesuffix(" UTC")) if isinstance(time, str) else time
+        moment = datetime.fromisoformat(_as_iso(time)) if isinstance(time, str) else time
     except ValueError:
         raise XchgError(f'"{time}" is not a time such as 2026-03-02 09:30:00.') from None
     if moment.year not in _YEARS:
         raise XchgError(f"{time} is outside the years {_YEARS[0]} to {_YEARS[-1]}.")
     since_epoch = moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH
     return since_epoch // timedelta(microseconds=1) * _MICROSECOND_NS
+
+
+def _as_iso(time: str) -> str:
+    """`2026/3/2 9:30` has only one reading."""
+
+    def padded(parts: re.Match[str]) -> str:
+        return f"{parts[1]}-{parts[2]:0>2}-{parts[3]:0>2}" + (f" {parts[4]:0>2}" if parts[4] else "")
+
+    return _YEAR_FIRST.sub(padded, time.upper().removesuffix(" UTC"))
 
 
 def to_datetime(moment_ns: int) -> datetime:

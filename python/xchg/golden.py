@@ -8,7 +8,7 @@ from pathlib import Path
 from xchg import framing, tag
 from xchg.api.conversation import ExpectationError, hides_from_pytest
 from xchg.api.journal import Journal
-from xchg.errors import XchgError
+from xchg.files import write_text
 from xchg.message import Message, Pair
 from xchg.notation import report
 from xchg.notation.terms import unescape
@@ -69,11 +69,7 @@ def _write(messages: list[Message], path: Path) -> None:
     lines = (
         "".join(f"{number}={escaped(value)}|" for number, value in message) + "\n" for message in messages
     )
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("".join(lines), encoding="utf-8")
-    except OSError as error:
-        raise XchgError(f"{path}: cannot be written: {error.strerror}.") from None
+    write_text(path, "".join(lines))
 
 
 def _byte_escapes(letter: str) -> str:

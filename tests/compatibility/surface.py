@@ -104,7 +104,7 @@ def reference():
 
 
 def _usage(argument):
-    name = re.sub(r"[][]", "", argument.metavar or argument.name.upper())
+    name = argument.metavar + "..." * (argument.nargs == -1)
     return name if argument.required else f"[{name}]"
 
 

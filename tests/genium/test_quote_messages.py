@@ -43,6 +43,17 @@ def test_each_side_of_a_quote_has_its_story(cli, tmp_path, name):
     assert "ExecutionReport" not in offer
 
 
+def test_a_private_quote_and_the_hit_on_it_are_titled_as_such(cli, tmp_path):
+    exchange = xchg.Exchange(venue="genium")
+    fund, bank = exchange.logon("FUND"), exchange.logon("BANK")
+    fund.send("35=R|131=r1|PrivateQuote=Y|RespondentType=1|NoRelatedSym=[55=ACME|54=1|38=500]")
+    bank.send("35=S|131=r1|117=q1|537=1|55=ACME|133=10|135=500")
+    fund.send("35=AJ|693=h1|117=q1|694=1|55=ACME|54=1|38=500|44=10")
+    exchange.save(tmp_path / "day.xj")
+    titles = [story.partition(",")[0] for story in cli("order", "day.xj", "q1").stdout.split("\n\n")]
+    assert titles == ["BANK: quote q1", "FUND: the hit on quote q1", "BANK: the offer of quote q1"]
+
+
 def test_the_book_names_quotes_and_lists_indicative_ones(cli, tmp_path):
     exchange = xchg.Exchange(venue="genium")
     exchange.logon("FIRM").send("35=S|117=firm|537=1|55=ACME|132=9|134=5")

@@ -40,6 +40,10 @@ def test_a_book_is_shown_at_an_event_or_a_time(day, cli):
     assert cli("book", "day.xj", "ACME", "--at=09:31").stdout.splitlines()[2].split() == ["2", "130", "10.5"]
 
 
+def test_a_book_is_empty_before_its_symbol_is_first_used(day, cli):
+    assert cli("book", "day.xj", "ACME", "--at=4").stdout == "ACME: not yet listed\nThe book is empty.\n"
+
+
 def test_a_place_or_a_symbol_that_is_not_there_is_an_error(day, cli):
     assert "has no event 999" in cli("book", "day.xj", "ACME", "--at=999", status=2).stderr
     assert "There are: ACME" in cli("book", "day.xj", "ACNE", status=2).stderr

@@ -1,4 +1,5 @@
 import asyncio
+import ssl
 import time
 
 import pytest
@@ -121,6 +122,30 @@ def test_the_recorded_clients_can_be_played_at_an_acceptor_again_and_again(run, 
     server.stop()
     sent = [request for request in requests("day.xj") if " " in request]
     assert sent == ["D one-b1", "D one-s1", "F one-b2", "D two-b1", "D two-s1", "F two-b2"]
+
+
+def test_it_listens_with_tls(run, playback, certificate):
+    ours = certificate("venue")
+    played = playback(imported(run, trading()), "--tls-certificate", ours)
+    with played.remote(tls=ssl.create_default_context(cafile=ours)) as remote:
+        client = remote.logon("CLIENT")
+        client.send(ORDER, ClOrdID="a")
+        client.skip_to("150=F|11=a")
+    assert "Played to the end" in played.end()
+
+
+def test_it_connects_and_reconnects_with_tls_only_if_it_trusts_the_acceptor(run, serve, certificate):
+    theirs, ours = certificate("exchange"), certificate("buyer")
+    exchange = xchg.Exchange()
+    for name in ("a", "b"):
+        client = exchange.logon("BUYER", "FIX.4.4")
+        client.send(ORDER, ClOrdID=name)
+        client.expect("150=0")
+        client.disconnect()
+    server = serve(f"--tls-certificate={theirs}", f"--tls-client-ca={ours}")
+    playing = ("playback", exchange.save("recorded.xj"), "--connect", server.port, "--tls-certificate", ours)
+    assert "certificate verify failed" in run(*playing, status=2).err
+    assert "2 messages sent, 2 as recorded" in run(*playing, "--tls-ca", theirs).err
 
 
 def test_an_acceptor_that_answers_otherwise_is_shown(run, serve):

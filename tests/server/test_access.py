@@ -1,11 +1,13 @@
-"""Passwords and TLS."""
+"""Passwords, TLS, and listening beyond loopback."""
 
 import os
 import shutil
 import ssl
 import subprocess
+import sys
 
 import pytest
+import xchg
 from serving import frame, logon, read_until
 
 PASSWORD = "correct-horse"
@@ -59,24 +61,6 @@ def test_a_protected_journal_is_not_resumed_without_its_passwords(protected, cli
     assert "BUYER has a password" in cli("serve", "--port=0", "--journal=day.xj", status=2).stderr
 
 
-@pytest.fixture
-def certificate(tmp_path):
-    """Makes a self-signed certificate, and gives the name of a file that holds it and its key."""
-    if not shutil.which("openssl"):
-        pytest.skip("needs the openssl command")
-
-    def make(name):
-        key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout - -days 2"
-        subject = f"-subj /CN={name} -addext subjectAltName=DNS:{name}"
-        pem = subprocess.run(
-            f"openssl req -x509 {key} {subject}".split(), capture_output=True, check=True
-        ).stdout
-        (tmp_path / f"{name}.pem").write_bytes(pem)
-        return tmp_path / f"{name}.pem"
-
-    return make
-
-
 def test_tls_with_client_certificates(serve, certificate):
     ours, theirs, strangers = certificate("exchange"), certificate("buyer"), certificate("stranger")
     server = serve(f"--tls-certificate={ours}", f"--tls-client-ca={theirs}")
@@ -93,8 +77,11 @@ def test_tls_with_client_certificates(serve, certificate):
     for identity in (None, strangers):
         with pytest.raises((OSError, AssertionError)):
             log_on(identity)
+    assert LOGGED_ON not in answer_to(server, logon("BUYER"))
     log_on(theirs)
     assert server.stop() == 0
+    for cause in ("has no certificate", "certificate verify failed", "does not speak TLS"):
+        assert cause in server.errors
     assert "Traceback" not in server.errors
 
 
@@ -102,3 +89,54 @@ def test_a_file_that_is_no_certificate_is_named(cli, tmp_path):
     (tmp_path / "notes.txt").write_text("hello")
     refusal = cli("serve", "--port=0", "--tls-certificate=notes.txt", status=2).stderr
     assert refusal.startswith("notes.txt: cannot be used for TLS")
+
+
+def test_tls_needs_no_client_certificate_unless_it_asks(serve, certificate):
+    ours = certificate("exchange")
+    server = serve(f"--tls-certificate={ours}")
+    context = ssl.create_default_context(cafile=ours)
+    with (
+        server.connect() as silent,
+        context.wrap_socket(server.connect(), server_hostname="exchange") as client,
+    ):
+        client.sendall(logon("BUYER"))
+        read_until(client, LOGGED_ON)
+        server.process.terminate()
+        read_until(client, b"\x0135=5\x01")
+        client.sendall(frame("BUYER", 2, "35=5"))
+        assert read_until(silent, None) == b""
+    assert server.wait() == 0
+    assert "Traceback" not in server.errors
+
+
+def test_a_suite_can_present_a_client_certificate(serve, certificate, cli, tmp_path):
+    ours, theirs = certificate("exchange"), certificate("buyer")
+    server = serve(f"--tls-certificate={ours}", f"--tls-client-ca={theirs}")
+    (tmp_path / "a.scenario").write_text("BUYER logon\n")
+    cli("test", "a.scenario", f"--connect={server.port}", f"--tls-ca={ours}", f"--tls-certificate={theirs}")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warns"),
+    [
+        ("serve --host=0.0.0.0", True),
+        ("serve --host=0.0.0.0 named.toml", True),
+        ("serve --host=0.0.0.0 protected.toml", False),
+        ("serve", False),
+        ("playback --host=0.0.0.0 day.xj", True),
+    ],
+)
+def test_being_open_beyond_loopback_is_warned_of(tmp_path, arguments, warns):
+    isolated = ["unshare", "--user", "--map-root-user", "--net"] if os.geteuid() else ["unshare", "--net"]
+    if not shutil.which("unshare") or subprocess.run([*isolated, "true"], capture_output=True).returncode:
+        pytest.skip("needs a network namespace, so that nobody can in fact reach the port")
+    (tmp_path / "named.toml").write_text('[[session]]\ncomp_id = "BUYER"\n')
+    (tmp_path / "protected.toml").write_text('[[session]]\ncomp_id = "BUYER"\npassword = "secret"\n')
+    xchg.Scenario.parse("BUYER logon").run().save(tmp_path / "day.xj")
+    command = [*isolated, sys.executable, "-m", "xchg", *arguments.split(), "--port=0"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as process:
+        first_line = process.stdout.readline()
+        process.terminate()
+        assert first_line.startswith("listening on ")
+        assert ("Warning: anyone who can reach 0.0.0.0:" in process.stderr.read()) == warns

@@ -73,6 +73,10 @@ def test_a_journal_that_cannot_be_made_is_named(cli):
     assert refusal == "absent/day.xj: cannot be written: No such file or directory.\n"
 
 
+def test_a_journal_given_as_the_configuration_is_pointed_out(cli):
+    assert "--journal day.xj" in cli("serve", "day.xj", "--port=0", status=2).stderr
+
+
 def test_a_failed_write_stops_the_server_and_nothing_unjournaled_is_sent(serve, cli):
     server = serve(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000)))
     received = b""

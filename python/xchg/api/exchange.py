@@ -9,11 +9,11 @@ from typing import Any
 from xchg import _core, clock
 from xchg import config as configs
 from xchg.api.client import Client
-from xchg.api.files import Scratch, replace_file
 from xchg.api.journal import Journal
 from xchg.api.network import Network
 from xchg.config import Configuration
 from xchg.errors import XchgError
+from xchg.files import Scratch, replace_file
 
 Config = str | Path | Mapping[str, Any] | Configuration | None
 

@@ -8,13 +8,12 @@ from typing import Literal, NamedTuple
 from xchg import _core, clock, framing, msg_type
 from xchg.api.book import Book
 from xchg.api.conversation import ExpectationError
-from xchg.api.files import Scratch
 from xchg.errors import XchgError
+from xchg.files import Scratch
 from xchg.message import Message
+from xchg.moments import END
 from xchg.printing.message import batches
 from xchg.vocabulary import vocabulary_of
-
-_EVERY_EVENT = 2**63
 
 
 class Entry(NamedTuple):
@@ -77,7 +76,7 @@ class Journal:
         if at is not None and at < 0:
             raise XchgError(f"{self.path}: events count from 1, so there is no event {at}.")
         replayer = _core.Replayer(self.path)
-        replayer.seek(_EVERY_EVENT if at is None else min(at, _EVERY_EVENT))
+        replayer.seek(END if at is None else min(at, END))
         if at is not None and replayer.events < at:
             raise XchgError(f"{self.path}: there is no event {at:,}. The last is {replayer.events:,}.")
         return Book.from_view(replayer.book(symbol))

@@ -12,6 +12,7 @@ from xchg import clock, control, verbs
 from xchg.api.client import Client
 from xchg.api.network import Network, NoOperatorError
 from xchg.errors import XchgError
+from xchg.tls import cause_of
 
 TIMEOUT_S = 10.0
 QUIET_S = 0.1
@@ -106,7 +107,8 @@ class Remote(Network):
             if self._tls:
                 connection = self._tls.wrap_socket(connection, server_hostname=self.host)
         except OSError as error:
-            raise XchgError(f"Cannot connect to {self.host}:{number}: {error.strerror or error}.") from None
+            cause = cause_of(error) if isinstance(error, ssl.SSLError) else error.strerror or error
+            raise XchgError(f"Cannot connect to {self.host}:{number}: {cause}.") from None
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._sockets[client] = connection
         self._selector.register(connection, selectors.EVENT_READ, client)

@@ -10,16 +10,16 @@ from typing import Literal
 
 from xchg import _core
 from xchg.api.exchange import Config, configuration_of
-from xchg.api.files import Scratch, replace_file
 from xchg.api.journal import Journal
 from xchg.api.remote import Remote
 from xchg.clock import time_ns, to_datetime
 from xchg.config.server import CLOCKS, ServerSettings
 from xchg.errors import XchgError
+from xchg.files import Scratch, replace_file
+from xchg.moments import END
 
 _LOOPBACK = "127.0.0.1"
 _STOP_WAIT_S = 10.0
-_EVERY_EVENT = 2**63
 
 
 class ServedExchange(Remote):
@@ -64,7 +64,7 @@ class ServedExchange(Remote):
     def save(self, path: str | Path) -> Path:
         """Writes the journal so far, in place of any file of that name."""
         reader = _core.Reader(self.journal_path)
-        reader.seek(_EVERY_EVENT)
+        reader.seek(END)
         return replace_file(Path(path), reader.fork)
 
     def journal(self) -> Journal:

@@ -2,29 +2,25 @@
 
 import json
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from xchg.cli.travel import At, event_at, replayed_to
+from xchg.cli.journal_options import JournalFile, StateFormat, StateFormats
+from xchg.cli.travel import At, replayed_to
 from xchg.errors import XchgError
+from xchg.moments import event_at
 from xchg.printing.state import book_lines
 
 
-class Format(StrEnum):
-    PRETTY = "pretty"
-    JSON = "json"
-
-
 def command(
-    journal: Path,
-    symbol: str,
+    journal: JournalFile,
+    symbol: Annotated[str, typer.Argument(metavar="SYMBOL")],
     at: At = None,
     depth: Annotated[int | None, typer.Option(min=1, help="Show only the best so many prices.")] = None,
     orders: Annotated[bool, typer.Option("--orders", help="List each order, in priority.")] = False,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.PRETTY,
+    output_format: StateFormats = StateFormat.PRETTY,
 ) -> None:
     """Show a book as it stood after an event, or at the end."""
     replayer = replayed_to(journal, event_at(journal, at))
@@ -36,7 +32,7 @@ def command(
         # An open exchange lists a symbol on first use, so before that its book is simply empty.
         book = _unlisted(symbol)
     print(f"{journal}: after event {replayer.events}, at {replayer.status()['time']}.", file=sys.stderr)
-    if format is Format.JSON:
+    if output_format is StateFormat.JSON:
         print(json.dumps(book | {"bids": book["bids"][:depth], "asks": book["asks"][:depth]}))
     else:
         print(*book_lines(book, depth=depth, by_order=orders), sep="\n")
@@ -56,4 +52,9 @@ def _unlisted(symbol: str) -> dict[str, object]:
         "indicative": None,
         "reference_price": None,
     }
-    return {"symbol": symbol, "phase": "not_yet_listed", "statistics": {"last": None}, **nothing}
+    return {
+        "symbol": symbol,
+        "phase": "not_yet_listed",
+        "statistics": {"last": None, "volume": "0", "trades": 0},
+        **nothing,
+    }

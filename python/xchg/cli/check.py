@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from xchg import _core
 from xchg.cli import log_options
-from xchg.cli.log import Side
+from xchg.cli.journal_options import Side
 from xchg.cli.progress import progress
 from xchg.logs import Logs, is_journal
 from xchg.logs.findings import describe_finding
@@ -23,9 +23,7 @@ Checked = tuple[list[dict[str, Any]], list[tuple[str, str]]]
 def command(
     files: Annotated[
         list[Path] | None,
-        Argument(
-            metavar="[FILE]...", help="Journals, or logs, captures and folders, which are checked as one."
-        ),
+        Argument(metavar="FILE", help="Journals, or logs, captures and folders, which are checked as one."),
     ] = None,
     side: Annotated[Side, Option(help="In an imported journal, whose answers to check.")] = Side.VENUE,
     as_json: Annotated[bool, Option("--json", help="Print one object a line.")] = False,

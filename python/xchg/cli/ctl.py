@@ -16,7 +16,7 @@ CONTEXT_SETTINGS = {"ignore_unknown_options": True}
 
 
 def command(
-    words: Annotated[list[str], typer.Argument(metavar="VERB ...")],
+    words: Annotated[list[str], typer.Argument(metavar="VERB")],
     journal: Annotated[
         Path, typer.Option(help="The journal that is being served.")
     ] = ServerSettings().journal,  # noqa: B008

@@ -7,26 +7,19 @@ from typing import Annotated
 from typer import Option
 
 from xchg import config
-from xchg.cli import listing, log_options
+from xchg.cli import log_options
+from xchg.cli.listing import Listing, with_listing_options
 from xchg.cli.progress import progress
 from xchg.logs import Logs
-from xchg.printing.formats import DEFAULT_COLUMNS, Format
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import Message, batches
 
 
+@with_listing_options
 def command(
     files: log_options.Files = None,
-    output_format: listing.Formats = Format.PRETTY,
-    sessions: listing.Sessions = None,
-    types: listing.Types = None,
-    where: listing.Where = None,
-    direction: listing.Direction = None,
-    since: listing.Since = None,
-    until: listing.Until = None,
-    at: listing.At = None,
-    no_admin: listing.NoAdmin = False,
-    columns: listing.Columns = DEFAULT_COLUMNS,
+    *,
+    wanted: Listing,
     venue: Annotated[str, Option(help="The venue whose names for fields and values to use.")] = "standard",
     venue_comp_ids: log_options.VenueCompIds = None,
     verbose: log_options.Verbose = False,
@@ -40,9 +33,6 @@ def command(
     if not files and sys.stdin.isatty():
         print("Paste FIX messages, and end with Ctrl-D.", file=sys.stderr)
     logs = Logs(files or [], venue_comp_ids or [], verbatim=True)
-    wanted = listing.Listing(
-        output_format, sessions, types, where, direction, since, until, at, no_admin, columns
-    )
     wanted.select(logs.messages, glossary)
     # A bar would be drawn over the messages, whether they reach the terminal directly or through a pager.
     is_to_file = sys.stdout.seekable() and not sys.stdout.isatty()

@@ -20,7 +20,7 @@ from xchg.printing.text import counted, printable
 
 def command(
     first: Annotated[Path, Argument(metavar="A")],
-    second: Annotated[Path | None, Argument(metavar="[B]")] = None,
+    second: Annotated[Path | None, Argument(metavar="B")] = None,
     ignore: Annotated[
         list[str] | None, Option(metavar="FIELDS", help="Set these aside too, as Text,AvgPx.")
     ] = None,

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
-from xchg.cli.new_journal import new_journal
+from xchg.cli.journal_options import JournalFile
 from xchg.cli.progress import progress
 from xchg.export import export
+from xchg.files import new_file, write_text
 
 
 def command(
-    journal: Annotated[Path, Argument()],
+    journal: JournalFile,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="SCENARIO", help="The file to make. [default: standard output]"),
@@ -27,7 +28,7 @@ def command(
     if output is None:
         passes = write_scenario(journal, None, title)
     else:
-        with new_journal(output):
+        with new_file(output):
             passes = write_scenario(journal, output, title)
     if not passes:
         raise typer.Exit(1)
@@ -40,7 +41,7 @@ def write_scenario(journal: Path, output: Path | None, title: str) -> bool:
     if output is None:
         sys.stdout.write(text)
     else:
-        output.write_text(text, encoding="utf-8")
+        write_text(output, text)
     if failure:
         print(f"{output or journal}: the scenario does not pass, {failure}", file=sys.stderr)
     return failure is None

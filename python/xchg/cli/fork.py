@@ -7,11 +7,13 @@ from typing import Annotated
 import typer
 
 from xchg import _core
-from xchg.cli.travel import At, event_at
+from xchg.cli.journal_options import JournalFile
+from xchg.cli.travel import At
+from xchg.moments import event_at
 
 
 def command(
-    journal: Path,
+    journal: JournalFile,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="JOURNAL", help="The new journal.")],
     at: At = None,
 ) -> None:

@@ -8,9 +8,9 @@ from typer import Option
 
 from xchg import config as configs
 from xchg.cli import log_options
-from xchg.cli.new_journal import new_journal
 from xchg.cli.progress import progress
 from xchg.errors import XchgError
+from xchg.files import new_file
 from xchg.logs import Logs
 from xchg.logs.dialect import likely_venue
 from xchg.printing.text import counted, printable
@@ -40,7 +40,7 @@ def command(
     configuration = (
         configs.load(config, venue=venue) if config else configs.resolve({"venue": venue} if venue else {})
     )
-    with new_journal(output):
+    with new_file(output):
         logs = Logs(files or [], venue_comp_ids or [])
         with progress("Importing", logs.size_bytes) as show:
             options = {"supplies_counterparty": counterparty}

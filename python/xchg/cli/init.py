@@ -17,7 +17,7 @@ _DICTIONARIES = "dictionaries"
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Made if it is not there.")] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it is not there.")] = Path(),
     venue: Annotated[str, typer.Option(help="The venue to behave as.")] = "standard",
     force: Annotated[bool, typer.Option("--force", help="Replace files that are there already.")] = False,
 ) -> None:

@@ -1,9 +1,11 @@
 """The options that `xchg log` and `xchg decode` share, and the printing that they ask for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -21,20 +23,9 @@ class Way(StrEnum):
     OUT = "out"
 
 
-Formats = Annotated[
-    Format, Option("--format", "-f", case_sensitive=False, help="brief is one line a message.")
-]
 Sessions = Annotated[
     list[str] | None, Option("--session", "-s", metavar="COMPID", help="From or to this CompID.")
 ]
-Types = Annotated[
-    list[str] | None, Option("--type", "-t", metavar="TYPE", help="Such as D,8 or ExecutionReport.")
-]
-Where = Annotated[
-    list[str] | None,
-    Option("--where", "--field", "-w", metavar="FIELD[=VALUE]", help="Such as 11=b1, Side=Buy or Text."),
-]
-Direction = Annotated[Way | None, Option(case_sensitive=False, help="To the venue, or from it.")]
 Since = Annotated[
     str | None,
     Option(
@@ -45,27 +36,33 @@ Since = Annotated[
     ),
 ]
 Until = Annotated[str | None, Option("--until", "--to", metavar="WHEN", help="The same. It is included.")]
-At = Annotated[str | None, Option(metavar="WHEN", help="That event, or all of that minute or second.")]
-NoAdmin = Annotated[
-    bool, Option("--no-admin", help="Leave out logons, heartbeats and the like, but not Rejects.")
-]
-Columns = Annotated[
-    str, Option(metavar="FIELDS", show_default=False, help="The fields that csv gives a column.")
-]
 
 
 @dataclass
 class Listing:
-    output_format: Format
-    sessions: list[str] | None
-    types: list[str] | None
-    where: list[str] | None
-    direction: Way | None
-    since: str | None
-    until: str | None
-    at: str | None
-    no_admin: bool
-    columns: str = DEFAULT_COLUMNS
+    output_format: Annotated[
+        Format, Option("--format", "-f", case_sensitive=False, help="brief is one line a message.")
+    ] = Format.PRETTY
+    sessions: Sessions = None
+    types: Annotated[
+        list[str] | None, Option("--type", "-t", metavar="TYPE", help="Such as D,8 or ExecutionReport.")
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        Option("--where", "--field", "-w", metavar="FIELD[=VALUE]", help="Such as 11=b1, Side=Buy or Text."),
+    ] = None
+    direction: Annotated[Way | None, Option(case_sensitive=False, help="To the venue, or from it.")] = None
+    since: Since = None
+    until: Until = None
+    at: Annotated[str | None, Option(metavar="WHEN", help="That event, or all of that minute or second.")] = (
+        None
+    )
+    no_admin: Annotated[
+        bool, Option("--no-admin", help="Leave out logons, heartbeats and the like, but not Rejects.")
+    ] = False
+    columns: Annotated[
+        str, Option(metavar="FIELDS", show_default=False, help="The fields that csv gives a column.")
+    ] = DEFAULT_COLUMNS
 
     def select(self, messages: _core.Messages, glossary: Glossary) -> None:
         if self.at and (self.since or self.until):
@@ -89,3 +86,22 @@ class Listing:
         columns = [glossary.tag_named(name) for name in listed([self.columns]) if is_csv]
         printer = Printer(glossary, Style.of_standard_output(), file_names, columns)
         return print_messages(batches, self.output_format, printer)
+
+
+def with_listing_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows typer each field of `Listing` as an option, in place of the command's parameter `wanted`."""
+    options = signature(Listing).parameters
+    parameters = [
+        parameter.replace(kind=Parameter.KEYWORD_ONLY)
+        for own in signature(command).parameters.values()
+        for parameter in (options.values() if own.name == "wanted" else [own])
+    ]
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        wanted = Listing(**{name: given.pop(name) for name in options})
+        command(wanted=wanted, **given)
+
+    gathering.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gathering

@@ -11,7 +11,7 @@ from xchg.logs import Logs
 Files = Annotated[
     list[Path] | None,
     Argument(
-        metavar="[FILE]...",
+        metavar="FILE",
         help="Logs, captures or folders, compressed or not. None, or -, is standard input.",
     ),
 ]

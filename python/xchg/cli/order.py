@@ -1,22 +1,21 @@
 """`xchg order`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from xchg import _core
-from xchg.cli.book import Format
-from xchg.cli.log import Side, check_side
-from xchg.cli.travel import At, event_at
+from xchg.cli.journal_options import JournalFile, Side, SideShown, StateFormat, StateFormats, check_side
+from xchg.cli.travel import At
 from xchg.errors import XchgError
+from xchg.moments import event_at
 from xchg.printing.glossary import Glossary
 from xchg.printing.story import as_data, story_lines
 
 
 def command(
-    journal: Path,
+    journal: JournalFile,
     name: Annotated[
         str,
         typer.Argument(
@@ -27,8 +26,8 @@ def command(
         str | None, typer.Option(help="Its owner, where several have used that ClOrdID.")
     ] = None,
     at: At = None,
-    side: Annotated[Side, typer.Option(help="In an imported journal, whose answers to show.")] = Side.XCHG,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.PRETTY,
+    side: SideShown = Side.XCHG,
+    output_format: StateFormats = StateFormat.PRETTY,
 ) -> None:
     """Tell one order's life: its messages through every replace, its place in the queue, and whom it traded with."""
     header = _core.Reader(journal).header
@@ -37,7 +36,7 @@ def command(
     if not stories:
         whose, when = f" of {session}" if session else "", f" by {at}" if at else ""
         raise XchgError(f'{journal}: no order{whose} has had the ClOrdID or OrderID "{name}"{when}.')
-    if format is Format.JSON:
+    if output_format is StateFormat.JSON:
         print(*(json.dumps(as_data(story)) for story in stories), sep="\n")
     else:
         glossary = Glossary(header["config"]["venue"])

@@ -3,20 +3,20 @@
 import asyncio
 import os
 import signal
+import ssl
 import sys
 from collections.abc import Coroutine
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from xchg import _core, clock
-from xchg.cli import listing
-from xchg.cli.log import Side, check_side
+from xchg.cli import listing, tls_options
+from xchg.cli.journal_options import JournalFile, Side, check_side
 from xchg.config.server import PORT_MAX, ServerSettings
 from xchg.errors import XchgError, did_you_mean
-from xchg.gateway.listening import bind
+from xchg.gateway.listening import address_of, bind, is_loopback
 from xchg.playback.actor import Actor, DepartureError
 from xchg.playback.client import Clients
 from xchg.playback.pace import Pace, Recorded, Stepped
@@ -26,13 +26,14 @@ from xchg.printing.glossary import Glossary
 from xchg.printing.selection import build_filter, listed
 from xchg.printing.text import counted, printable
 from xchg.suite.target import parse_address
+from xchg.tls import client_context, server_context
 
 _SERVER = ServerSettings()
 _ACCEPTOR_TIMEOUT = "10s"
 
 
 def command(
-    journal: Annotated[Path, Argument()],
+    journal: JournalFile,
     port: Annotated[
         int, Option(min=0, max=PORT_MAX, help="To listen on. 0 picks a free one.")
     ] = _SERVER.port,
@@ -69,13 +70,24 @@ def command(
         str | None, Option(metavar="NAME", help="With --connect: the variable that holds the password.")
     ] = None,
     prefix: Annotated[str, Option(help="With --connect: put this before each ClOrdID, to make it new.")] = "",
+    tls: tls_options.Wanted = False,
+    tls_ca: tls_options.Ca = None,
+    tls_certificate: tls_options.Certificate = None,
+    tls_key: tls_options.Key = None,
+    tls_client_ca: tls_options.ClientCa = None,
 ) -> None:
     """Act as the recorded venue towards a live client, or as the recorded clients towards an acceptor.
 
     The peer may choose new identifiers. Exits with 1, and shows the fields, where it departs from the recording.
     """
-    if connect is None and (feed or target or password_env or prefix):
-        raise XchgError("--feed, --target, --password-env and --prefix go with --connect HOST:PORT.")
+    if connect is None and (feed or target or password_env or prefix or tls or tls_ca):
+        raise XchgError(
+            "--feed, --target, --password-env, --prefix, --tls and --tls-ca go with --connect HOST:PORT."
+        )
+    if connect is not None and tls_client_ca:
+        raise XchgError(
+            "--tls-client-ca is for listening. To trust an acceptor's certificate, give --tls-ca."
+        )
     pace, header = _pace(speed, step), _core.Reader(journal).header
     side = side or (Side.VENUE if header["imported"] else Side.XCHG)
     check_side(journal, header, side)
@@ -86,10 +98,11 @@ def command(
     )
     _check_sessions(recording, wanted)
     timeout = timeout or (connect and _ACCEPTOR_TIMEOUT)
-    timeout_s = clock.duration_ns(timeout) / clock.SECOND_NS if timeout else None
+    timeout_s = clock.duration_s(timeout) if timeout else None
     actor = Actor(recording, connect is not None, pace, ignored, timeout_s, prefix)
     if connect is None:
-        is_whole = _be_venue(actor, host, port, awaits_all=bool(wanted))
+        context = server_context(tls_certificate, tls_key, tls_client_ca)
+        is_whole = _be_venue(actor, host, port, context, awaits_all=bool(wanted))
     else:
         clients = Clients(
             actor,
@@ -97,6 +110,7 @@ def command(
             parse_address(feed) if feed else None,
             _password(password_env),
             target,
+            client_context(tls, tls_ca, tls_certificate, tls_key),
         )
         is_whole = _run(clients.play())
     verdict = "Played to the end" if is_whole else "Stopped before the end"
@@ -132,10 +146,15 @@ def _password(variable: str | None) -> str | None:
     return os.environ[variable] if variable else None
 
 
-def _be_venue(actor: Actor, host: str, port: int, *, awaits_all: bool) -> bool:
+def _be_venue(actor: Actor, host: str, port: int, tls: ssl.SSLContext | None, *, awaits_all: bool) -> bool:
     venue = Venue(actor, awaits_all=awaits_all)
     with bind(host, port) as listener:
-        has_ended = _run(venue.serve(listener))
+        if not (is_loopback(listener) or (tls and tls.verify_mode == ssl.CERT_REQUIRED)):
+            warning = (
+                f"Warning: anyone who can reach {address_of(listener)} can log on and be sent the recording."
+            )
+            print(warning, file=sys.stderr)
+        has_ended = _run(venue.serve(listener, tls))
     if absent := [name for name in actor.recording.sessions if name not in venue.links]:
         print(printable(f"Not played, as no client logged on: {', '.join(absent)}."), file=sys.stderr)
     return has_ended or bool(venue.links and not venue.unfinished and not (absent and awaits_all))

@@ -13,7 +13,7 @@ from xchg.cli.progress import progress
 _EVENTS_AT_A_TIME = 100_000
 
 
-def command(journals: Annotated[list[Path], typer.Argument(metavar="JOURNAL...")]) -> None:
+def command(journals: Annotated[list[Path], typer.Argument(metavar="JOURNAL")]) -> None:
     """Rebuild the exchange and compare every output with the recorded one.
 
     Exits with 1, naming the event and the field, if one differs.

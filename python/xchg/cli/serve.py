@@ -7,9 +7,12 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from xchg import config as configs
+from xchg.cli import tls_options
 from xchg.config.server import PORT_MAX
 from xchg.console.launch import console_for
+from xchg.errors import XchgError
 from xchg.gateway.server import serve
+from xchg.suite.discovery import JOURNAL_SUFFIX
 
 
 class Clock(StrEnum):
@@ -18,7 +21,9 @@ class Clock(StrEnum):
 
 
 def command(
-    config: Annotated[Path | None, Argument(help="A configuration. With none, the exchange is open.")] = None,
+    config: Annotated[
+        Path | None, Argument(metavar="CONFIG", help="A configuration. With none, the exchange is open.")
+    ] = None,
     venue: Annotated[str | None, Option(help="The venue to behave as. [default: standard]")] = None,
     host: Annotated[str | None, Option(help="The address to listen on. [default: 127.0.0.1]")] = None,
     port: Annotated[
@@ -41,11 +46,9 @@ def command(
     fsync: Annotated[
         bool, Option("--fsync", help="Make acknowledged orders survive a loss of power too.")
     ] = False,
-    tls_certificate: Annotated[Path | None, Option(help="Speak TLS, with this PEM certificate.")] = None,
-    tls_key: Annotated[Path | None, Option(help="Its key, if that is in a file of its own.")] = None,
-    tls_client_ca: Annotated[
-        Path | None, Option(help="Require client certificates signed by this CA.")
-    ] = None,
+    tls_certificate: tls_options.Certificate = None,
+    tls_key: tls_options.Key = None,
+    tls_client_ca: tls_options.ClientCa = None,
     console: Annotated[bool, Option("--console", help="Serve the console and the HTTP API too.")] = False,
     console_host: Annotated[str | None, Option(help="Their address. [default: 127.0.0.1]")] = None,
     console_port: Annotated[
@@ -58,6 +61,8 @@ def command(
 
     Options override the configuration.
     """
+    if config and config.suffix == JOURNAL_SUFFIX:
+        raise XchgError(f"{config}: is a journal, not a configuration. Serve it with --journal {config}")
     given: dict[str, Any] = {"venue": venue, "seed": seed, "traders": traders and {"preset": traders.lower()}}
     given = {key: value for key, value in given.items() if value is not None}
     configuration = configs.resolve(given) if config is None else configs.load(config, **given)

@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from xchg import _core, clock
-from xchg.api.files import Scratch
 from xchg.cli.export import write_scenario
-from xchg.cli.log import Side, check_side
-from xchg.cli.new_journal import new_journal
+from xchg.cli.journal_options import JournalFile, Side, check_side
 from xchg.cli.progress import progress
 from xchg.errors import XchgError
+from xchg.files import Scratch, new_file
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import batches
 from xchg.printing.selection import build_filter
@@ -25,7 +24,7 @@ _COUNTED_FIELDS = ("OrderID", "ExecID", "TrdMatchID", "TradeID", "MsgSeqNum")
 
 
 def command(
-    journal: Annotated[Path, Argument()],
+    journal: JournalFile,
     output: Annotated[
         Path, Option("--output", "-o", metavar="FILE", help="The journal to make, or NAME.scenario.")
     ],
@@ -64,12 +63,12 @@ def command(
             f"{output}: a scenario holds xchg's answers, so --side venue needs a journal to write."
         )
     goal = None if keep is None else _goal(keep, side, Glossary(header["config"]["venue"]))
-    predicate = Predicate(test, status, _seconds(command_timeout)) if test else None
+    predicate = Predicate(test, status, clock.duration_s(command_timeout)) if test else None
     scratch, size = Scratch(), journal.stat().st_size
     shrunk = scratch.new_journal() if is_scenario else output
-    with new_journal(output):
+    with new_file(output):
         with progress("Shrinking", size) as show:
-            watcher = Watcher(predicate, scratch.path, _seconds(time_limit), show, size)
+            watcher = Watcher(predicate, scratch.path, clock.duration_s(time_limit), show, size)
             with watcher.interruptible():
                 outcome = _core.shrink(journal, shrunk, goal, watcher)
         if "written" not in outcome:
@@ -78,10 +77,6 @@ def command(
     print(f"{output}: {_summary(shrunk, side, outcome['written'])}", file=sys.stderr)
     if not passes:
         raise typer.Exit(1)
-
-
-def _seconds(duration: str) -> float:
-    return clock.duration_ns(duration) / clock.SECOND_NS
 
 
 def _goal(keep: str, side: Side, glossary: Glossary) -> dict[str, Any]:

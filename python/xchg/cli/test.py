@@ -10,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from xchg import clock
+from xchg.cli import tls_options
 from xchg.config.server import PORT_MAX
 from xchg.errors import XchgError
 from xchg.printing.text import printable
@@ -17,7 +18,8 @@ from xchg.suite.checks import Checker, Keeper
 from xchg.suite.discovery import find_tests
 from xchg.suite.junit import write_junit
 from xchg.suite.outcome import Outcome, Verdict
-from xchg.suite.target import Target, parse_address, tls_context
+from xchg.suite.target import Target, parse_address
+from xchg.tls import client_context
 
 _COLOURS = {
     Verdict.PASSED: "green",
@@ -29,9 +31,7 @@ _COLOURS = {
 
 
 def command(
-    paths: Annotated[
-        list[Path], Argument(metavar="PATH...", help="Scenarios, journals, or folders of them.")
-    ],
+    paths: Annotated[list[Path], Argument(metavar="PATH", help="Scenarios, journals, or folders of them.")],
     junit: Annotated[Path | None, Option(metavar="FILE", help="Write the outcomes as JUnit XML.")] = None,
     update: Annotated[bool, Option("--update", help="Write each scenario's golden journal.")] = False,
     keep: Annotated[Path | None, Option(metavar="DIR", help="Keep failed tests' journals here.")] = None,
@@ -43,18 +43,20 @@ def command(
     logon: Annotated[list[str] | None, Option(metavar="[NAME:]FIELDS", help="Add fields to Logons.")] = None,
     reset: Annotated[bool, Option(help="Put ResetSeqNumFlag in each client's first Logon.")] = True,
     timeout: Annotated[str, Option(metavar="TIME", help="How long to wait for a message.")] = "10s",
-    tls: Annotated[bool, Option("--tls", help="Speak TLS to it.")] = False,
-    tls_ca: Annotated[Path | None, Option(help="Speak TLS, trusting these PEM certificates.")] = None,
+    tls: tls_options.Wanted = False,
+    tls_ca: tls_options.Ca = None,
+    tls_certificate: tls_options.Certificate = None,
+    tls_key: tls_options.Key = None,
 ) -> None:
     """Run scenarios and journals: in memory, or with --connect against an acceptor over TCP."""
     target = None
     if connect is not None:
         if update:
             raise XchgError("Goldens come from runs in memory, so --update cannot go with --connect.")
-        timeout_s = clock.duration_ns(timeout) / clock.SECOND_NS
-        context = tls_context(tls_ca) if tls or tls_ca else None
+        timeout_s = clock.duration_s(timeout)
+        context = client_context(tls, tls_ca, tls_certificate, tls_key)
         target = Target(*parse_address(connect), feed_port, journal, logon or (), reset, timeout_s, context)
-    elif feed_port or journal or logon or tls or tls_ca:
+    elif feed_port or journal or logon or tls or tls_ca or tls_certificate or tls_key:
         raise XchgError("Those options describe an acceptor. Name it with --connect HOST:PORT.")
     checker = Checker(Keeper(keep), update, target)
 

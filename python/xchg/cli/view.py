@@ -1,10 +1,10 @@
 """`xchg view`."""
 
-from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
+from xchg.cli.journal_options import JournalFile
 from xchg.config import ServerSettings
 from xchg.config.server import PORT_MAX
 from xchg.console.launch import DEFAULT_PORT, open_door
@@ -14,7 +14,7 @@ _LOOPBACK = ServerSettings().host
 
 
 def command(
-    journal: Annotated[Path, Argument()],
+    journal: JournalFile,
     host: Annotated[str, Option(help="The address to listen on.")] = _LOOPBACK,
     port: Annotated[
         int | None, Option(min=0, max=PORT_MAX, help=f"0 picks a free one. [default: {DEFAULT_PORT}]")

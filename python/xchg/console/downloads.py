@@ -7,11 +7,11 @@ from urllib.parse import quote
 from aiohttp import hdrs, web
 
 from xchg import _core
-from xchg.cli.travel import event_at
 from xchg.console.lane import Lane
 from xchg.console.messages import FILTER_PARAMETERS, filter_of, speaker_of
 from xchg.console.requests import Parameters
 from xchg.errors import XchgError
+from xchg.moments import event_at
 from xchg.printing.formats import DEFAULT_COLUMNS, Printer
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import Message, batches

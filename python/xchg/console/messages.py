@@ -6,10 +6,10 @@ from typing import Any
 from aiohttp import web
 
 from xchg import _core
-from xchg.cli.travel import END
 from xchg.console.lane import Lane
 from xchg.console.requests import Parameters, number_in
 from xchg.errors import XchgError
+from xchg.moments import END
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import Message
 from xchg.printing.selection import build_filter

@@ -8,11 +8,11 @@ from typing import Any
 from aiohttp import web
 
 from xchg import _core
-from xchg.cli.travel import END, event_at
 from xchg.console.lane import Lane
 from xchg.console.operator import Operator
 from xchg.console.requests import Parameters
 from xchg.errors import XchgError
+from xchg.moments import END, event_at
 
 _EVENTS_AT_A_TIME = 2000
 _SLICE_S = 0.1

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from xchg import _core
 from xchg.errors import XchgError, did_you_mean
+from xchg.files import write_text
 
 
 def dictionary_files(venue: str, *, version: str | None = None, pages: bool = False) -> dict[str, str]:
@@ -37,7 +38,6 @@ def _files(venue: str, port: str, version: str, pages: bool) -> dict[str, str]:
 def write_files(files: dict[str, str], folder: Path) -> list[Path]:
     if folder.exists() and not folder.is_dir():
         raise XchgError(f"{folder}: is a file, and the dictionaries need a folder.")
-    folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
-        (folder / name).write_text(text, encoding="utf-8")
+        write_text(folder / name, text)
     return [folder / name for name in files]

@@ -56,10 +56,7 @@ class Connection(asyncio.Protocol):
             return
         if self._is_full and self._transport.get_write_buffer_size() > self._hub.unsent_bytes_max:
             # Others' orders keep filling this client's. It loses nothing: the journal serves its resend request.
-            self._hub.notices.print(
-                f"connection {self.number} is cut: it has left more than unsent_bytes_max unread",
-                self._hub.engine.now_ns,
-            )
+            self._hub.tell(f"connection {self.number} is cut: it has left more than unsent_bytes_max unread")
             self._transport.abort()
             return
         self._transport.write(data)

@@ -81,6 +81,10 @@ class Hub:
         self._deliver(deliveries)
         self._attend()
 
+    def tell(self, notice: str) -> None:
+        """Shows a notice of the gateway's own, which is no event."""
+        self.notices.print(notice, max(self._now_ns(), self.engine.now_ns))
+
     def end(self, error: XchgError | None = None) -> None:
         if self.ended.done():
             return

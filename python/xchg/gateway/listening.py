@@ -1,13 +1,18 @@
-"""Opening a port, with TLS if the settings ask for it."""
+"""Opening a port, and taking its connections with or without TLS."""
 
+import asyncio
 import ipaddress
 import socket
 import ssl
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, closing
 
-from xchg.config import ServerSettings
 from xchg.errors import XchgError
+from xchg.tls import cause_of
 
 _BACKLOG = 4096
+_HANDSHAKE_WAIT_S = 10.0
+_OUT_OF_SOCKETS_WAIT_S = 0.1
 
 
 def bind(host: str, port: int, *, options: str = "--host or --port") -> socket.socket:
@@ -30,27 +35,48 @@ def is_loopback(listener: socket.socket) -> bool:
     return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
 
-def tls_context(settings: ServerSettings) -> ssl.SSLContext | None:
-    if settings.tls_certificate is None:
-        if settings.tls_key or settings.tls_client_ca:
-            raise XchgError("TLS needs the exchange's own certificate: give tls_certificate too.")
-        return None
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    files = [settings.tls_certificate, settings.tls_key]
+@asynccontextmanager
+async def accepting(
+    listener: socket.socket,
+    protocol: Callable[[], asyncio.Protocol],
+    tls: ssl.SSLContext | None,
+    tell: Callable[[str], None],
+) -> AsyncIterator[None]:
+    """Gives each connection a `protocol`, and tells why any fails its TLS handshake.
+
+    The loop's own server would keep that to itself, so with TLS the accepting is done here.
+    """
+    loop = asyncio.get_running_loop()
+    if tls is None:
+        with closing(await loop.create_server(protocol, sock=listener, backlog=_BACKLOG)):
+            yield
+        return
+
+    async def shake_hands(client: socket.socket, host: str) -> None:
+        try:
+            await loop.connect_accepted_socket(
+                protocol, client, ssl=tls, ssl_handshake_timeout=_HANDSHAKE_WAIT_S
+            )
+        except OSError as error:
+            cause = cause_of(error) if isinstance(error, ssl.SSLError) else "it hung up or fell silent"
+            tell(f"refused a connection from {host} in the TLS handshake: {cause}")
+
+    async def accept() -> None:
+        while True:
+            try:
+                client, address = await loop.sock_accept(listener)
+            except OSError:
+                await asyncio.sleep(_OUT_OF_SOCKETS_WAIT_S)
+                continue
+            tasks.add(task := loop.create_task(shake_hands(client, address[0])))
+            task.add_done_callback(tasks.discard)
+
+    listener.setblocking(False)
+    tasks = {loop.create_task(accept())}
     try:
-        # An empty password makes an encrypted key an error, where OpenSSL would wait at a prompt.
-        context.load_cert_chain(settings.tls_certificate, settings.tls_key, password="")
-        if settings.tls_client_ca:
-            files = [settings.tls_client_ca]
-            context.load_verify_locations(settings.tls_client_ca)
-            context.verify_mode = ssl.CERT_REQUIRED
-    except OSError as error:
-        cause = (
-            "it needs certificates and their unencrypted key, in PEM"
-            if isinstance(error, ssl.SSLError)
-            else error.strerror
-        )
-        raise XchgError(
-            f"{' and '.join(str(file) for file in files if file)}: cannot be used for TLS: {cause}."
-        ) from None
-    return context
+        yield
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)
+        listener.close()

@@ -20,16 +20,16 @@ from xchg.config.setting import Table
 from xchg.gateway.connection import Connection
 from xchg.gateway.hub import Hub
 from xchg.gateway.indexing import keep_indexed
-from xchg.gateway.listening import address_of, bind, is_loopback, tls_context
+from xchg.gateway.listening import accepting, address_of, bind, is_loopback
 from xchg.gateway.notices import NoticePrinter
 from xchg.gateway.opening import open_engine
 from xchg.gateway.operator import operator_channel
+from xchg.tls import server_context
 
 Companion = Callable[[Hub, Path], AbstractAsyncContextManager[None]]
 """Something that runs beside the FIX ports for as long as they do. It is given the hub and the journal's path."""
 
 _GOODBYE_WAIT_S = 2.0
-_HANDSHAKE_WAIT_S = 10.0
 
 
 def serve(
@@ -42,7 +42,7 @@ def serve(
 ) -> None:
     """Runs until SIGINT or SIGTERM. `asked` is as for `open_engine`."""
     _allow_many_sockets()
-    tls = tls_context(settings)
+    tls = server_context(settings.tls_certificate, settings.tls_key, settings.tls_client_ca)
     with ExitStack() as stack:
         # The port comes first, so that one that is taken leaves no new journal behind and an old one as it was.
         listeners = {"main": stack.enter_context(bind(settings.host, settings.port))}
@@ -74,14 +74,9 @@ async def _run(
         stack.callback(loop.create_task(keep_indexed(engine, journal)).cancel)
         stack.push_async_callback(_say_goodbye, hub)
         for port, listener in reversed(listeners.items()):
-            server = await loop.create_server(
-                partial(Connection, hub, port),
-                sock=listener,
-                backlog=socket.SOMAXCONN,
-                ssl=tls,
-                ssl_handshake_timeout=_HANDSHAKE_WAIT_S if tls else None,
+            await stack.enter_async_context(
+                accepting(listener, partial(Connection, hub, port), tls, hub.tell)
             )
-            stack.callback(server.close)
             print(f"{'listening' if port == 'main' else port} on {address_of(listener)}", flush=True)
         # What starting up has made lives for good, and the collector need not walk it while clients wait.
         gc.freeze()

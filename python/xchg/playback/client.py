@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import ssl
 from dataclasses import dataclass, field
 
 from xchg import msg_type, tag
@@ -12,6 +13,7 @@ from xchg.message import Pair
 from xchg.playback.actor import Actor
 from xchg.playback.link import Link, Wire
 from xchg.playback.recording import Cue
+from xchg.tls import cause_of
 from xchg.vocabulary import vocabulary_of
 
 Address = tuple[str, int]
@@ -27,6 +29,7 @@ class Clients:
     password: str | None
     target: str | None
     """The acceptor's CompID, if it is not the recorded venue's."""
+    tls: ssl.SSLContext | None
     _links: dict[str, Link] = field(default_factory=dict)
     _on_feed: set[str] = field(default_factory=set)
 
@@ -86,7 +89,10 @@ class Clients:
         if address is None:
             raise XchgError(f"{session} is a session of the feed. Give its address with --feed HOST:PORT.")
         try:
-            reader, writer = await asyncio.wait_for(asyncio.open_connection(*address), self.actor.timeout_s)
+            opening = asyncio.open_connection(*address, ssl=self.tls)
+            reader, writer = await asyncio.wait_for(opening, self.actor.timeout_s)
+        except ssl.SSLError as error:
+            raise XchgError(f"Cannot connect to {address[0]}:{address[1]}: {cause_of(error)}.") from None
         except (OSError, UnicodeError) as error:
             number = getattr(error, "errno", None) or 0
             cause = os.strerror(number) if number > 0 else getattr(error, "strerror", None) or "no answer"

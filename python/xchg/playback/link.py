@@ -133,8 +133,12 @@ class Link:
 
     async def drop(self) -> None:
         """Hangs up without a word, and waits until the peer has noticed."""
-        if self._wire and self._wire.writer.can_write_eof():
-            self._wire.writer.write_eof()
+        if self._wire:
+            if self._wire.writer.can_write_eof():
+                self._wire.writer.write_eof()
+            else:
+                # TLS has no half-closed connection, but its closing is answered.
+                self._wire.writer.close()
             self._has_logged_out = True
         await self._await_end()
 

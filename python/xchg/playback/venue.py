@@ -2,11 +2,12 @@
 
 import asyncio
 import socket
+import ssl
 import sys
 from contextlib import suppress
 
 from xchg import msg_type, tag
-from xchg.gateway.listening import address_of
+from xchg.gateway.listening import accepting, address_of
 from xchg.message import Message
 from xchg.playback.actor import Actor
 from xchg.playback.link import Link, Wire
@@ -26,14 +27,17 @@ class Venue:
         self._actor, self._sessions, self._awaits_all = actor, actor.recording.sessions, awaits_all
         self._arrivals: asyncio.Queue[str] = asyncio.Queue()
 
-    async def serve(self, listener: socket.socket) -> None:
+    async def serve(self, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
         """Ends when the clients have finished and gone."""
-        server = await asyncio.start_server(self._accept, sock=listener)
-        print(f"listening on {address_of(listener)}", flush=True)
+
+        def stream() -> asyncio.Protocol:
+            return asyncio.StreamReaderProtocol(asyncio.StreamReader(), self._accept)
+
         try:
-            await self._play_all()
+            async with accepting(listener, stream, tls, _note):
+                print(f"listening on {address_of(listener)}", flush=True)
+                await self._play_all()
         finally:
-            server.close()
             await asyncio.gather(*(link.log_out() for link in self.links.values()))
 
     async def _play_all(self) -> None:

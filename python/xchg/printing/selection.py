@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xchg.errors import XchgError
+from xchg.moments import parse_moment
 from xchg.printing.glossary import Glossary
-from xchg.printing.moments import parse_moment
 
 
 def build_filter(

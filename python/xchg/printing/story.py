@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from xchg import tag
 from xchg.printing.glossary import Glossary
 from xchg.printing.message import Message
 from xchg.printing.state import Data, words
 from xchg.printing.text import barred, counted, iso_time, printable, shown
 
+_QUOTE, _QUOTE_RESPONSE = b"S", b"AJ"
+_QUOTE_ID_TAG = 117
 # What a request asks for, and what a report adds to the order's state.
 _ASKED = (
     *("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce"),
@@ -44,10 +47,17 @@ def story_title(story: Data) -> str:
         return printable(f"{story['session']}: a trade report")
     known = [moment["order"] for moment in story["moments"] if moment["order"]]
     chain = " -> ".join(dict.fromkeys(order["cl_ord_id"] for order in known if order["cl_ord_id"]))
-    title = f"order {known[-1]['order_id']} ({chain})" if known else "a request that made no order"
-    if known and known[-1]["is_quote"]:
+    first = next((said["bytes"] for moment in story["moments"] for said in moment["messages"]), b"")
+    if not known:
+        is_quote = _value(first, tag.MSG_TYPE) == _QUOTE
+        name = shown(_value(first, _QUOTE_ID_TAG))
+        title = f"quote {name}, which is not in the book" if is_quote else "a request that made no order"
+    elif known[-1]["is_quote"]:
         side = "bid" if known[-1]["side"] == "buy" else "offer"
-        title = f"the {side} of quote {chain}, order {known[-1]['order_id']}"
+        part = "hit on" if _value(first, tag.MSG_TYPE) == _QUOTE_RESPONSE else f"{side} of"
+        title = f"the {part} quote {chain}, order {known[-1]['order_id']}"
+    else:
+        title = f"order {known[-1]['order_id']} ({chain})"
     return printable(f"{story['session']}: {title}")
 
 
@@ -76,8 +86,12 @@ def as_data(story: Data) -> Data:
     return story | {"moments": [plain(moment) for moment in story["moments"]]}
 
 
+def _value(message: bytes, number: int) -> bytes:
+    return message.partition(b"\x01%d=" % number)[2].partition(b"\x01")[0]
+
+
 def _summary(said: Data, glossary: Glossary) -> str:
-    msg_type = said["bytes"].partition(b"\x0135=")[2].partition(b"\x01")[0]
+    msg_type = _value(said["bytes"], tag.MSG_TYPE)
     message = Message(said["bytes"], 0, None, None, b"", b"", msg_type, "sent", 0, 0)
     values, is_another_entry = {}, False
     for _, _, name, value, meaning, _ in glossary.describe(message):

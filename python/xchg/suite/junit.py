@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from xchg.errors import XchgError
+from xchg.files import write_text
 from xchg.printing.text import printable
 from xchg.suite.outcome import Outcome, Verdict
 
@@ -25,11 +25,7 @@ def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
     root = Element("testsuites", totals)
     SubElement(root, "testsuite", totals).extend(map(_case, outcomes))
     indent(root)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
-    except OSError as error:
-        raise XchgError(f"{path}: cannot be written: {error.strerror}.") from None
+    write_text(path, tostring(root, encoding="utf-8", xml_declaration=True).decode())
 
 
 def _case(outcome: Outcome) -> Element:

@@ -29,14 +29,6 @@ def parse_address(text: str) -> tuple[str, int]:
     return address[1] or "127.0.0.1", int(address[2])
 
 
-def tls_context(authority: Path | None) -> ssl.SSLContext:
-    """Trusts the certificates in that file, or else those that the system does."""
-    try:
-        return ssl.create_default_context(cafile=authority)
-    except OSError as error:
-        raise XchgError(f"{authority}: cannot be read as PEM certificates: {error.strerror}.") from None
-
-
 @dataclass(frozen=True)
 class Target:
     host: str

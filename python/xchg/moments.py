@@ -1,14 +1,19 @@
-"""Reads a place in a conversation as people type it: an event number, a time of day, or a date and time."""
+"""A place in a conversation as people type it: an event number, a time of day, or a date and time."""
 
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
+from pathlib import Path
 from typing import Literal
 
+from xchg import _core
+from xchg.clock import SECOND_NS
 from xchg.errors import XchgError
 
-_SECOND_NS = 10**9
-_DAY_NS = 86_400 * _SECOND_NS
+END = 2**63
+"""An event beyond the last of any journal."""
+
+_DAY_NS = 86_400 * SECOND_NS
 _INTEGER_MAX = 2**63 - 1
 
 _EVENT = re.compile(r"#?\d[\d,_]{0,24}", re.ASCII)
@@ -43,6 +48,26 @@ def parse_moment(text: str) -> Moment:
     )
 
 
+def event_at(journal: Path, at: str | None) -> int:
+    """The event that `at` names. A time stands for the last event at or before it, and none for the end."""
+    if at is None:
+        return END
+    moment, reader = parse_moment(at), _core.Reader(journal)
+    if moment.kind == "event":
+        if (last := reader.seek(moment.first)) < moment.first:
+            raise XchgError(f"{journal}: has no event {moment.first}. Its last is {last}.")
+        return moment.first
+    if moment.kind == "time_ns":
+        return reader.event_at(moment.first)
+    start_ns: int = reader.header["start"]
+    time_ns = start_ns - start_ns % _DAY_NS + moment.first
+    # A time of day is the first such time in the journal, which for one that began late is on the next day.
+    is_tomorrow = time_ns + moment.last - moment.first < start_ns and reader.event_at(
+        time_ns + _DAY_NS
+    ) < reader.seek(END)
+    return reader.event_at(time_ns + _DAY_NS * is_tomorrow)
+
+
 def _moment(parts: dict[str, str | None]) -> Moment:
     def number(name: str) -> int:
         return int(parts[name] or 0)
@@ -51,13 +76,13 @@ def _moment(parts: dict[str, str | None]) -> Moment:
     clock = time(number("hour"), number("minute"), number("second"))
     zone_s = (number("zone_hours") * 60 + number("zone_minutes")) * (-60 if parts["sign"] == "-" else 60)
     fraction = parts["fraction"] or ""
-    first = (int(datetime.combine(day, clock, UTC).timestamp()) - zone_s) * _SECOND_NS + int(
+    first = (int(datetime.combine(day, clock, UTC).timestamp()) - zone_s) * SECOND_NS + int(
         fraction.ljust(9, "0")
     )
     if parts["second"]:
         length_ns = 10 ** (9 - len(fraction))
     elif parts["hour"]:
-        length_ns = 60 * _SECOND_NS
+        length_ns = 60 * SECOND_NS
     else:
         length_ns = _DAY_NS
     if not parts["year"]:
