@@ -1,6 +1,8 @@
 """Reading a text file as editors and spreadsheets save it."""
 
 import codecs
+import os
+import re
 from pathlib import Path
 
 from xchg.errors import XchgError
@@ -14,8 +16,17 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def named_path(folder: Path, name: str) -> Path:
+    """A path as a file in `folder` names it, perhaps with `~` or with the backslashes of Windows."""
+    if re.search(r"[\x00-\x1f]", name):
+        raise XchgError(
+            f"the path {name!r} holds a control character. In double quotes, a backslash starts an escape: use /."
+        )
+    path = folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for an unknown user)
+    return folder / name.replace("\\", "/") if "\\" in name and not os.path.lexists(path) else path
 
 
 def read_text(path: str | Path, *, bytes_max: int = FILE_BYTES_MAX) -> str:
@@ -33,7 +44,9 @@ def read_text(path: str | Path, *, bytes_max: int = FILE_BYTES_MAX) -> str:
     text = _decode(data)
     if "\0" in text:
         raise XchgError(f"{path}: is not a text file.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Files that were joined keep each one's byte-order mark, and `copy` ends them with Ctrl-Z.
+    return text.replace("\n\ufeff", "\n").removeprefix("\ufeff").replace("\n\x1a", "\n").removesuffix("\x1a")
 
 
 def _decode(data: bytes) -> str:
@@ -45,4 +58,12 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        # Line by line, because an older editor may have added to a file of UTF-8.
+        return "".join(map(_decode_line, data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")

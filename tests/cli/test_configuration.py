@@ -114,3 +114,40 @@ def test_what_the_standard_template_comments_out_works_too():
     assert all(tables[name] for name in ("order_entry", "drop_copy", "traders", "schedule"))
     assert xchg.Exchange(config=loaded).book("ACME").phase == "closed"
     assert loaded.server.clock == "manual"
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ("tick = 0,01", "a decimal point and no grouping"),
+        ("fsync = True", "true or false, in lower case"),
+        ("static_band_percent = 5%", "without %"),
+        ("start = 02/03/2026", "like 2026-03-02"),
+        ("venue: chix", "Put = between"),
+        ("venue = \u201cchix\u201d", "straight quotes"),
+        ("\u00a0seed = 1", "no-break"),
+        ("; a note", "starts with #"),
+        ('comp_id = "B"', "already set above"),
+        (r'instruments = "C:\Users\a.csv"', "Use / in a path"),
+        (r'server.journal = "C:\temp\new.xj"', "a backslash starts an escape"),
+    ],
+)
+def test_a_habit_from_elsewhere_is_told_its_fix(line, fix):
+    with pytest.raises(XchgError, match=f"line 2: .*{fix}"):
+        config.loads(f'comp_id = "A"\n{line}\n')
+
+
+@pytest.mark.parametrize("name", ["data\\listed.csv", "~/data/listed.csv"])
+def test_a_path_may_have_backslashes_or_start_from_home(tmp_path, monkeypatch, name):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/listed.csv").write_text("symbol\nACME\n")
+    settings = config.loads(f"instruments = '{name}'", base=tmp_path).settings
+    assert [instrument["symbol"] for instrument in settings["instrument"]] == ["ACME"]
+
+
+def test_files_that_were_joined_read_as_one(tmp_path):
+    parts = ["seed = 7\r\n", '[server]\r\nclock = "Manual"\r\n\x1a']
+    (tmp_path / "xchg.toml").write_bytes(b"".join(part.encode("utf-8-sig") for part in parts))
+    settings, _, server = config.load(tmp_path / "xchg.toml")
+    assert (settings["seed"], server.clock) == (7, "manual")

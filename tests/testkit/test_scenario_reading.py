@@ -116,3 +116,14 @@ def test_includes_cannot_multiply_without_bound(tmp_path):
         (tmp_path / f"{level}.steps").write_text(f"include {level - 1}.steps\n" * 10)
     with pytest.raises(XchgError, match="at most 1,000,000 lines"):
         Scenario.load(tmp_path / "11.steps")
+
+
+@pytest.mark.parametrize("start", ["2026-03-02 9:30", "2026/3/2 09:30:00", "20260302-09:30:00"])
+def test_a_start_with_the_year_first_is_read_however_it_is_padded(start):
+    assert Scenario.parse(f"start {start}\nA logon").run().now.isoformat() == "2026-03-02T09:30:00+00:00"
+
+
+def test_a_scenario_pasted_from_a_page_plays():
+    scenario = Scenario.parse("```scenario\nA logon\n\u200bFails Advance yesterday\n```\n")
+    assert len(scenario.steps) == 2
+    scenario.run()

@@ -73,6 +73,14 @@ def test_at_recorded_times_follows_the_exchanges_clock(history):
         "ts,bid_px,bid_qty,ask_px,ask_qty\n1773394200000,10,1500,10.1,400\n1773394201.5,10.2,100,10.3,200\n"
         "1773394203000000000,9.8,300,9.9,50\n",
         QUOTES.replace("T09:30", " 10:30").replace("Z", "+01:00").replace("2026-03-13", "20260313"),
+        QUOTES.replace("2026-03-13T09:30:", "20260313 0930").replace("time", "Time (UTC)"),
+        QUOTES.replace("2026-03-13T09:30:", "202603130930").replace("Z", ""),
+        QUOTES.replace("2026-03-13T", "Fri 13 Mar 2026 ").replace("Z", "\u202fa.m."),
+        QUOTES.replace("T09", " 04").replace("Z", " UTC-5"),
+        "date," + QUOTES.replace("T", ",1899-12-30 "),
+        "date," + QUOTES.replace("T09:30:00Z", ",0.395833333").replace("T", ","),
+        QUOTES.replace("time", "symbol,time").replace("\n2", "\n,2").replace("\n,", "\nACME,", 1),
+        QUOTES.replace("size\n", "size,side,mid,note,note\n"),
     ],
 )
 def test_a_file_reads_the_same_however_it_was_saved(history, saved):
@@ -90,12 +98,32 @@ def test_a_file_reads_the_same_however_it_was_saved(history, saved):
         ("09:30:03", "29:30:03", "line 4: time .* is not a time"),
         ("2026-03-13T", "01/02/2026 ", "line 2: .* does not show which is the month"),
         (",400", ",-400", "line 2: ask_size .* is negative"),
-        ("time,", "when,", "no line of column headings"),
+        ("time,", "when,", 'line 1: no column is called "time" or "date"'),
+        (",ask,", ",aks,", 'line 1: unknown column "aks". Did you mean "ask"'),
+        ("time,", "Time (ET),", 'line 1: .* no regard to "ET"'),
+        ("09:30:03Z", "13:30:03 AM", "line 4: time .* is not a time"),
+        ("09:30:03Z", "09:30:03 EST", "line 4: .* EST can mean several zones"),
+        ("2026-03-13T09:30:03Z", "34203.5", 'line 4: time "34203.5" could count seconds or days'),
     ],
 )
 def test_a_bad_row_is_named(history, old, new, error):
     with pytest.raises(xchg.XchgError, match=error):
         config.resolve(history(QUOTES.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("row", "error"),
+    [
+        ("acme,2026-03-13,09:31,1", 'symbol "acme" is "ACME" on line 2'),
+        (",2026-03-13,09:31,1", "the symbol is missing"),
+        ("ACME,2026-03-13,,1", "the time is missing"),
+        ("ACME,2026-03-13,40000.5,1", 'time "40000.5" could count seconds or days'),
+    ],
+)
+def test_a_row_is_neither_dropped_nor_moved_in_silence(history, row, error):
+    text = f"symbol,date,time,price\nACME,2026-03-13,09:30,1\nBETA,2026-03-13,09:30,1\n{row}\n"
+    with pytest.raises(xchg.XchgError, match=f"line 4: {error}"):
+        config.resolve(history(text))
 
 
 @pytest.mark.parametrize("empty", ["NaN", "NA", "#N/A", "null"])

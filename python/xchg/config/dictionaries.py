@@ -5,6 +5,7 @@ from pathlib import Path
 from xchg import _core
 from xchg.config.setting import Place, Table, tables, wrong
 from xchg.errors import XchgError, did_you_mean
+from xchg.textfile import named_path
 
 _Extensions = dict[Path, tuple[str, dict[str, int]]]
 
@@ -30,8 +31,8 @@ def _resolve_files(session: Table, place: Place, base: Path, extensions: _Extens
         raise wrong(place, "must be the path of a QuickFIX XML file, or a list of such paths")
     from xchg.dictionaries.extension import read_extension
 
-    paths = [base / Path(name).expanduser() for name in names]
     try:
+        paths = [named_path(base, name) for name in names]
         extensions |= {path: read_extension(path) for path in paths if path not in extensions}
     except XchgError as error:
         raise wrong(place, str(error)) from None

@@ -6,8 +6,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from xchg.config.schedule import zone_named
 from xchg.config.setting import Place, SettingError, Table, tables, take, wrong
 from xchg.errors import XchgError, did_you_mean
+from xchg.textfile import named_path
 
 if TYPE_CHECKING:
     from xchg.spreadsheet import Row
@@ -16,7 +18,18 @@ ROWS_MAX = 1_000_000
 
 _KEYS = ("file", "symbol", "speed", "at_recorded_times", "time_zone")
 _COLUMNS = {
-    "time": ("timestamp", "datetime", "ts", "ts event", "time m", "utc", "gmt time", "local time"),
+    "time": (
+        "timestamp",
+        "datetime",
+        "ts",
+        "ts event",
+        "time m",
+        "utc",
+        "gmt time",
+        "local time",
+        "trade time",
+        "quote time",
+    ),
     "date": ("day", "trade date"),
     "symbol": ("ticker", "instrument", "sym", "sym root", "ric", "code"),
     "bid": ("bid price", "bid px", "bid px 00", "best bid"),
@@ -32,7 +45,7 @@ _COLUMNS = {
         "offer size",
         "ofrsiz",
     ),
-    "price": ("last", "last price", "trade price", "px", "close"),
+    "price": ("last", "last price", "trade price", "px", "close", "close/last"),
     "size": ("quantity", "qty", "volume", "last size", "trade size", "amount"),
 }
 _PRICES_AND_SIZES = (("bid", "bid_size"), ("ask", "ask_size"), ("price", "size"))
@@ -62,7 +75,9 @@ def _resolved(entry: Table, place: Place, base: Path) -> list[Table]:
         raise wrong((*place, "speed"), "cannot go with at_recorded_times")
     zone, symbol = _zone(entry, place), entry.get("symbol")
     try:
-        rows = _read(base / name, None if symbol is None else str(symbol), zone, needs_dates=is_absolute)
+        rows = _read(
+            named_path(base, name), None if symbol is None else str(symbol), zone, needs_dates=is_absolute
+        )
     except XchgError as error:
         raise SettingError((*place, "file"), str(error)) from None
     first_ns, (faster, slower) = rows[0][0], Decimal(speed).as_integer_ratio()
@@ -76,15 +91,8 @@ def _resolved(entry: Table, place: Place, base: Path) -> list[Table]:
 
 
 def _zone(entry: Table, place: Place) -> datetime.tzinfo:
-    from zoneinfo import ZoneInfo
-
     name = take(entry, (*place, "time_zone"), str)
-    try:
-        return datetime.UTC if name is None else ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise wrong(
-            (*place, "time_zone"), f'"{name}" is not a time zone such as "America/New_York"'
-        ) from None
+    return datetime.UTC if name is None else zone_named(name, (*place, "time_zone"))
 
 
 def _read(
@@ -94,23 +102,25 @@ def _read(
     from xchg.spreadsheet import Sheet
     from xchg.spreadsheet_times import instant_ns
 
-    try:
-        sheet = Sheet(path, _COLUMNS, ["time"], keep_others=True)
-    except XchgError as error:
-        try:
-            sheet = Sheet(path, _COLUMNS, ["date"], keep_others=True)
-        except XchgError:
-            raise error from None
+    numbers = [column for pair in _PRICES_AND_SIZES for column in pair]
+    sheet = Sheet(path, _COLUMNS, [("time", "date")], numbers=numbers)
     if len(sheet.rows) > ROWS_MAX:
         raise XchgError(f"{path}: has more than {ROWS_MAX:,} rows.")
-    named = {row.text("symbol") for row in sheet.rows}
+    sheet.check_one_spelling("symbol")
+    named = {row.text("symbol") for row in sheet.rows} - {None}
     # Among several symbols, `symbol` chooses one. A file of one symbol drives it whatever that file calls it.
-    rows = [row for row in sheet.rows if symbol is None or len(named) == 1 or row.text("symbol") == symbol]
+    chosen = symbol if len(named) > 1 else None
+    rows = [row for row in sheet.rows if chosen is None or row.text("symbol") in (chosen, None)]
+    has_times = any("time" in row.cells for row in rows)
     if not rows:
         raise XchgError(f"{path}: has no row{f' for {symbol}' if symbol else ''}.")
     found = []
     for row in rows:
-        if (own_symbol := symbol or row.text("symbol")) is None:
+        if len(named) > 1 and "symbol" not in row.cells:
+            raise row.error("the symbol is missing. In a file of several, every row needs one.")
+        if has_times and "time" not in row.cells:
+            raise row.error("the time is missing.")
+        if (own_symbol := symbol or row.name("symbol")) is None:
             raise row.error("the symbol is missing. Give the file that column, or give [[history]] a symbol.")
         found.append(
             (instant_ns(row, "time", "date", zone, needs_date=needs_dates), own_symbol, _prices(row))

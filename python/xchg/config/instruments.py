@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from xchg.config import schema
 from xchg.config.setting import SettingError, Table, take, wrong
 from xchg.errors import XchgError
+from xchg.textfile import named_path
 
 if TYPE_CHECKING:
     from xchg.spreadsheet import Row
@@ -53,7 +54,7 @@ def resolve_instruments(settings: Table, base: Path) -> None:
     listed = settings.setdefault("instrument", [])
     if isinstance(listed, list):
         try:
-            listed += read_instruments(base / name)
+            listed += read_instruments(named_path(base, name))
         except XchgError as error:
             raise SettingError(("instruments",), str(error)) from None
 
@@ -62,7 +63,9 @@ def read_instruments(path: Path) -> list[Table]:
     """An `[[instrument]]` table for each row. A column that is no setting goes into `attributes`."""
     from xchg.spreadsheet import Sheet
 
-    rows = Sheet(path, _COLUMNS, ["symbol"], keep_others=True).rows
+    rows = Sheet(
+        path, _COLUMNS, ["symbol"], numbers=[*_NUMBERS, *_PERCENTAGES, *LISTS], keep_others=True
+    ).rows
     if not rows:
         raise XchgError(f"{path}: lists no instrument.")
     instruments = [_instrument(row) for row in rows]
@@ -81,7 +84,7 @@ def _instrument(row: "Row") -> Table:
     instrument: Table = {"identifiers": {}, "attributes": {}}
     for column, cell in row.cells.items():
         if column in _TEXTS:
-            instrument[column] = cell
+            instrument[column] = cell if column == "description" else row.name(column)
         elif column in _NUMBERS:
             instrument[column] = row.number(column)
         elif column in _PERCENTAGES:
@@ -92,8 +95,10 @@ def _instrument(row: "Row") -> Table:
             instrument[column] = row.flag(column)
         elif column == "allocation":
             instrument[column] = "_".join(cell.lower().replace("-", " ").split())
+        elif column in IDENTIFIERS:
+            instrument["identifiers"][column] = row.name(column)
         else:
-            instrument["identifiers" if column in IDENTIFIERS else "attributes"][column] = cell
+            instrument["attributes"][column] = cell
     return instrument
 
 

@@ -77,11 +77,15 @@ def _parsed(source: Source) -> Table:
     try:
         return tomllib.loads(source.text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
+        from xchg.config.syntax import hint
+
         cause, _, position = str(error).rpartition(" (at ")
         found = re.match(r"line (\d+)", position)
-        line = (int(found[1]) if found else source.text.rstrip().count("\n") + 1) + source.first_line - 1
-        hint = ' Text goes in straight quotes, as in venue = "standard".' if cause == "Invalid value" else ""
-        raise XchgError(f"{source.name}, line {line}: this is not TOML. {cause}.{hint}") from None
+        index = int(found[1]) - 1 if found else source.text.rstrip().count("\n")
+        advice = hint(source.text.split("\n")[index], cause)
+        raise XchgError(
+            f"{source.name}, line {index + source.first_line}: this is not TOML. {cause}.{advice}"
+        ) from None
     except RecursionError:
         raise XchgError(f"{source.name}: its values are nested too deeply.") from None
 

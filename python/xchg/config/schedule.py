@@ -5,8 +5,9 @@ from bisect import bisect_left
 from functools import cache
 from pathlib import Path
 
-from xchg.config.setting import SettingError, Table, wrong
+from xchg.config.setting import Place, SettingError, Table, wrong
 from xchg.errors import XchgError, did_you_mean
+from xchg.textfile import named_path
 
 # The years whose clock changes a journal carries. Outside them, the nearest known offset holds.
 _FIRST_YEAR, _LAST_YEAR = 2000, 2099
@@ -26,7 +27,7 @@ def resolve_schedule(settings: Table, base: Path) -> None:
         schedule["days"] = [_day(day) for day in days]
     if isinstance(name := schedule.get("holidays"), str):
         try:
-            schedule["holidays"] = read_holidays(base / name)
+            schedule["holidays"] = read_holidays(named_path(base, name))
         except XchgError as error:
             raise SettingError(("schedule", "holidays"), str(error)) from None
     for entry in phases if isinstance(phases := schedule.get("phases"), list) else []:
@@ -37,7 +38,7 @@ def resolve_schedule(settings: Table, base: Path) -> None:
 def read_holidays(path: Path) -> list[str]:
     from xchg.spreadsheet import Sheet
 
-    rows = Sheet(path, {"date": ("holiday date",)}, ["date"], keep_others=True).rows
+    rows = Sheet(path, {"date": ("holiday date",)}, ["date"]).rows
     for row in rows:
         if "date" not in row.cells:
             raise row.error("the date is missing.")
@@ -52,7 +53,7 @@ def _day(day: object) -> object:
 @cache
 def _clock_changes(name: str) -> list[tuple[int, int]]:
     """When each offset from UTC starts, and the offset, both in seconds."""
-    zone = _zone(name)
+    zone = zone_named(name, ("schedule", "time_zone"))
 
     def offset_at(time_s: int) -> int:
         return int(
@@ -76,7 +77,7 @@ def _clock_changes(name: str) -> list[tuple[int, int]]:
     return changes
 
 
-def _zone(name: str) -> datetime.tzinfo:
+def zone_named(name: str, place: Place) -> datetime.tzinfo:
     import zoneinfo
 
     try:
@@ -89,4 +90,4 @@ def _zone(name: str) -> datetime.tzinfo:
             return zoneinfo.ZoneInfo(known)
     city = next((known for known in names if known.lower().endswith(f"/{spelt}")), name)
     hint = did_you_mean(city, names) or ' Use a name such as "Europe/London".'
-    raise wrong(("schedule", "time_zone"), f'"{name}" is not a time zone.{hint}')
+    raise wrong(place, f'"{name}" is not a time zone.{hint}')

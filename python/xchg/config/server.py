@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xchg.config.setting import SettingError, Table, take, wrong
-from xchg.errors import did_you_mean
+from xchg.errors import XchgError, did_you_mean
+from xchg.textfile import named_path
 
 CLOCKS = ("wall", "manual")
 PORT_MAX = 65535
@@ -51,7 +52,10 @@ def take_server(settings: Table, base: Path) -> ServerSettings:
         value = take(table, place, int if key in _PORTS else bool if key in _SWITCHES else str)
         if key in _PORTS and value not in range(PORT_MAX + 1):
             raise wrong(place, f"must be from 0 to {PORT_MAX}")
-        if key == "clock" and value not in CLOCKS:
+        if key == "clock" and (value := str(value).lower()) not in CLOCKS:
             raise wrong(place, 'must be "wall" or "manual"')
-        values[key] = base / str(value) if key in _PATHS else value
+        try:
+            values[key] = named_path(base, str(value)) if key in _PATHS else value
+        except XchgError as error:
+            raise wrong(place, str(error)) from None
     return ServerSettings(**values)

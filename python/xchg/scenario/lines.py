@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from xchg.errors import XchgError
 from xchg.printing.text import printable
-from xchg.textfile import read_text
+from xchg.textfile import named_path, read_text
 
 LINES_MAX = 1_000_000
 INCLUDE_DEPTH_MAX = 16
 
 _SHOWN_LETTERS_MAX = 300
+_INVISIBLE = "\u200b\ufeff"
 _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\]|\\.)*"?|\s#(?:\s|$)')
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _INCLUDE = re.compile(r"include(?:\s+(?![<>])(.*))?", re.IGNORECASE)
@@ -37,7 +38,7 @@ class Line(NamedTuple):
 
     def neighbour(self, name: str) -> Path:
         """A file named in this line."""
-        return self.path.parent / name.strip("\"'")
+        return named_path(self.path.parent, name.strip("\"'"))
 
 
 def logical_lines(text: str, path: Path) -> list[Line]:
@@ -59,7 +60,10 @@ def _included(line: Line, name: str | None, chain: list[Line], known: dict[Path,
         raise line.error("Name a file. Write: include FILE")
     if len(chain) == INCLUDE_DEPTH_MAX:
         raise line.error(f"Includes nest more than {INCLUDE_DEPTH_MAX} deep. Does a file include itself?")
-    path = line.neighbour(name)
+    try:
+        path = line.neighbour(name)
+    except XchgError as error:
+        raise line.error(error) from None
     if path not in known:
         try:
             text = read_text(path)
@@ -76,8 +80,8 @@ def _joined(text: str, path: Path) -> Iterator[Line]:
     physical = enumerate(plain.split("\n"), 1)
     first_number, parts, is_open = 0, list[str](), False
     for number, raw in physical:
-        part = _without_comment(raw.strip())
-        if not part:
+        part = _without_comment(raw.strip().strip(_INVISIBLE).strip())
+        if not part or part.startswith("```"):
             continue
         if parts and not is_open and part[0] not in "|[\x01":
             yield Line(path, first_number, "".join(parts))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from pathlib import Path
 
 from xchg import verbs
 from xchg.api.network import Network, NoOperatorError
@@ -16,7 +17,8 @@ _LEVEL = re.compile(r"([0-9]+(?:\.[0-9]+)?)@(-?[0-9]+(?:\.[0-9]+)?),?")
 _BOOK_FORM = "Write: book SYMBOL bids 60@10.50 100@10.40 asks none"
 
 
-def action(words: list[str]) -> Action:
+def action(words: list[str], folder: Path) -> Action:
+    """A file that the words name is looked for from `folder`."""
     match words:
         case ["restart"]:
             return lambda network: network.restart()
@@ -25,20 +27,20 @@ def action(words: list[str]) -> Action:
         case ["book", *rest]:
             return _book(rest)
         case ["fails", *rest]:
-            return _refusal(rest)
+            return _refusal(rest, folder)
     if not any(CAPTURE.search(word) for word in words):
-        verbs.parse(words)
-    return lambda network: _succeed(network, words)
+        verbs.parse(verbs.located(words, folder))
+    return lambda network: _succeed(network, words, folder)
 
 
 def _substituted(words: list[str], memory: Memory) -> list[str]:
     return [CAPTURE.sub(lambda capture: memory.captured(capture[1]), word) for word in words]
 
 
-def _refusal_of(network: Network, words: list[str]) -> str | None:
+def _refusal_of(network: Network, words: list[str], folder: Path) -> str | None:
     words = _substituted(words, network.memory)
     try:
-        network.ctl(*words)
+        network.ctl(*verbs.located(words, folder))
     except NoOperatorError:
         raise
     except XchgError as error:
@@ -46,22 +48,22 @@ def _refusal_of(network: Network, words: list[str]) -> str | None:
     return None
 
 
-def _succeed(network: Network, words: list[str]) -> None:
-    if refusal := _refusal_of(network, words):
+def _succeed(network: Network, words: list[str], folder: Path) -> None:
+    if refusal := _refusal_of(network, words, folder):
         raise network.conversation.failure(f"The command was refused: {refusal}")
 
 
-def _refusal(words: list[str]) -> Action:
+def _refusal(words: list[str], folder: Path) -> Action:
     words = words[1:] if words[:1] == ["ctl"] else words
-    has_text = len(words) > 1 and words[1] in verbs.names() and words[0] not in verbs.names()
+    has_text = len(words) > 1 and words[1].lower() in verbs.names() and words[0] not in verbs.names()
     text, command = (words[0], words[1:]) if has_text else ("", words)
     # A misspelt verb is refused too, and would pass for the wrong reason.
-    if not command or command[0] not in verbs.names():
+    if not command or command[0].lower() not in verbs.names():
         close = did_you_mean(command[0], verbs.names()) if command else ""
         raise XchgError(f'A command must follow. Write: fails ["TEXT"] COMMAND\n{close.strip()}')
 
     def check(network: Network) -> None:
-        refusal = _refusal_of(network, command)
+        refusal = _refusal_of(network, command, folder)
         if refusal is None:
             raise network.conversation.failure("The command succeeded.")
         if text.casefold() not in refusal.casefold():

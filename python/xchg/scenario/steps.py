@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from xchg import clock, framing, verbs
@@ -81,14 +82,14 @@ class StepReader:
 
     def read(self, line: Line) -> Step:
         try:
-            return Step(line, self._action(line.text))
+            return Step(line, self._action(line.text, line.path.parent))
         except XchgError as error:
             raise line.error(error) from None
 
-    def _action(self, text: str) -> Action:
+    def _action(self, text: str, folder: Path) -> Action:
         step = _ARROW_STEP.fullmatch(text) or (is_client_step(text) and _WORDS.fullmatch(text))
         if not step:
-            return self._operator_action(text)
+            return self._operator_action(text, folder)
         name, word, rest = step.groups()
         act = self._client_action(name, word.lower(), rest)
         return lambda network: act(network.client(name))
@@ -150,7 +151,7 @@ class StepReader:
         speech = self.clients.get(name)
         return terms.parse(text, (speech and speech.vocabulary) or vocabulary_of(self._venue))
 
-    def _operator_action(self, text: str) -> Action:
+    def _operator_action(self, text: str, folder: Path) -> Action:
         word, *rest = text.split(maxsplit=1)
         known = [*verbs.names(), *_OPERATOR_WORDS]
         if word.lower() in SETUP_WORDS:
@@ -166,7 +167,7 @@ class StepReader:
             self.waiting_ns += clock.duration_ns(duration)
             return lambda network: network.advance(duration)
         self.needs_operator = True
-        return operator.action(words)
+        return operator.action(words, folder)
 
     def _unknown(self, first: str, second: str, known: list[str]) -> str:
         close = did_you_mean(first, [*known, *SETUP_WORDS, "include"])

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from xchg.errors import XchgError
-from xchg.verbs.verb import Command, Verb, argument, flag, option, yes_or_no
+from xchg.verbs.verb import Command, Verb, argument, file_path, flag, option, yes_or_no
 
 if TYPE_CHECKING:
-    from xchg.spreadsheet import Row
+    from xchg.spreadsheet import Row, Sheet
 
 _TRADES_MAX = 50_000
 # What a spreadsheet can make of the participant 1011: 1,011 or 1011.0.
@@ -115,9 +115,9 @@ _OTHER_HEADINGS = {
     "symbol": ["ticker", "code", "security"],
     "quantity": ["qty", "shares", "volume", "last shares"],
     "price": ["px", "last px"],
-    "time": ["timestamp", "transact time"],
-    "buyer": ["buy broker"],
-    "seller": ["sell broker"],
+    "time": ["timestamp", "transact time", "trade time", "execution time", "datetime"],
+    "buyer": ["buy broker", "buying broker", "buyer id", "buyer pid"],
+    "seller": ["sell broker", "selling broker", "seller id", "seller pid"],
 }
 
 
@@ -143,7 +143,11 @@ def _cell(row: "Row", column: str, read: _Reader) -> object:
         return row.number(column)
     if read is yes_or_no:
         return row.flag(column)
-    text = str(row.date(column)) if read is _date else row.cells[column]
+    if read is _time:
+        from xchg.spreadsheet_times import local_time
+
+        return local_time(row, column, "date", datetime.UTC).isoformat()
+    text = str(row.date(column) if read is _date else row.name(column))
     if column in ("buyer", "seller") and (number := _FORMATTED_NUMBER.fullmatch(text)):
         text = re.sub(r"\D", "", number[1])
     try:
@@ -152,18 +156,30 @@ def _cell(row: "Row", column: str, read: _Reader) -> object:
         raise row.error(f'{column} "{text}" {error}.') from None
 
 
-def _from_file(fields: dict[str, Any]) -> Command:
+def _sheet(path: str, readers: Mapping[str, _Reader]) -> "Sheet":
     from xchg.spreadsheet import Sheet
 
+    columns = {column: _OTHER_HEADINGS.get(column, []) for column in (*readers, "date", *_OF_EACH_SIDE)}
+    numbers = [column for column, read in readers.items() if read is _number]
+    sheet = Sheet(path, columns, _REQUIRED, numbers=numbers)
+    if term := next((column for column in sheet.columns if column in _OF_EACH_SIDE), None):
+        raise XchgError(f'{path}: column "{term}" names no side. Call it "buy_{term}" or "sell_{term}".')
+    sheet.check_one_spelling("symbol")
+    return sheet
+
+
+def _from_file(fields: dict[str, Any]) -> Command:
     readers, path = _REQUIRED | _OPTIONAL, fields["file"]
-    sheet = Sheet(path, {column: _OTHER_HEADINGS.get(column, []) for column in readers}, _REQUIRED)
+    sheet = _sheet(path, readers)
     if not 0 < len(sheet.rows) <= _TRADES_MAX:
         raise XchgError(f"{path}: has {len(sheet.rows):,} trades. A file may have from 1 to {_TRADES_MAX:,}.")
     trades = []
     for row in sheet.rows:
         if missing := [column for column in _REQUIRED if column not in row.cells]:
             raise row.error(f"{missing[0]} is missing.")
-        terms = {column: _cell(row, column, readers[column]) for column in row.cells}
+        if "date" in row.cells and "time" not in row.cells:
+            raise row.error('the date has no time. Give one, or call the column "trade_date".')
+        terms = {column: _cell(row, column, readers[column]) for column in row.cells if column != "date"}
         trades.append(_trade(terms) | {"line": row.line})
     return {"venue": {"chix": {"trades": {"file": path, "trades": trades}}}}
 
@@ -182,7 +198,7 @@ VERBS = [
         "publish-trades",
         "Publish the trades of a CSV file on Chi-X's feed: all of them, or none.",
         _from_file,
-        [argument("file")],
+        [argument("file", file_path)],
     ),
     Verb(
         "closing-price",

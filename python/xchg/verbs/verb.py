@@ -1,9 +1,11 @@
 """How a verb is declared, and how its words become a command."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from xchg.errors import XchgError, did_you_mean
+from xchg.textfile import named_path
 
 Command = dict[str, Any]
 
@@ -54,6 +56,11 @@ def yes_or_no(word: str) -> bool:
     return word.lower() in ("true", "yes", "y")
 
 
+def file_path(word: str) -> str:
+    """Marks a parameter that names a file, which a scenario looks for in its own folder."""
+    return word
+
+
 def choice(word: str) -> str:
     """One of the values of an enumeration, which the core spells in lower case with underscores."""
     return word.lower().replace("-", "_")
@@ -91,6 +98,18 @@ class Verb(NamedTuple):
         for key in reversed(self.target.split(".")):
             fields = {key: fields}
         return fields
+
+    def located(self, words: Sequence[str], folder: Path) -> list[str]:
+        """The same words, with each file's path starting from `folder`."""
+        if not any(parameter.read is file_path for parameter in self.parameters):
+            return list(words)
+        rest, located = list(reversed(words)), []
+        seen: dict[str, Any] = {}
+        while rest:
+            parameter, word = self._next(rest, seen)
+            seen[parameter.name] = named_path(folder, word) if parameter.read is file_path else word
+            located.append(f"{parameter.name}={seen[parameter.name]}")
+        return located
 
     def _next(self, rest: list[str], fields: dict[str, Any]) -> tuple[Parameter, str]:
         """Takes the next parameter's words off the end of `rest`."""
