@@ -21,6 +21,7 @@ _DECLARATION = re.compile(r"\A\ufeff?(\s*)(?:<\?xml\s[^>]*\?>)?")
 class XmlError(XchgError):
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
+        self.line = line
 
 
 @dataclass(slots=True)

@@ -111,3 +111,25 @@ def test_a_broken_file_is_refused_with_its_line_and_cause(tmp_path, old, new, er
         )
     assert str(raised.value).startswith("xchg.toml, line 3: ")
     assert f"broken.xml, {error}" in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("required=", "Required="), ("field", "Field"), ("msgcat=", "added=")]
+)
+def test_the_case_of_names_and_another_engine_s_attributes_change_nothing(tmp_path, old, new):
+    (tmp_path / "own.xml").write_text(BROKER.read_text().replace(old, new))
+    assert read_extension(tmp_path / "own.xml") == read_extension(BROKER)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "error"),
+    [
+        ("required=", "requierd=", 'line 4: .* Did you mean "required"'),
+        ('"CASH"', "\u201cCASH\u201d", "line 20: .* straight quotes"),
+        ("DELTA ONE", "F&O", "line 21: .* Write & as &amp;"),
+    ],
+)
+def test_a_slip_of_the_hand_is_told_its_fix(tmp_path, old, new, error):
+    (tmp_path / "own.xml").write_text(BROKER.read_text().replace(old, new), encoding="utf-8")
+    with pytest.raises(xchg.XchgError, match=error):
+        read_extension(tmp_path / "own.xml")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from xchg import _core
+from xchg.dictionaries import spelling
 from xchg.errors import XchgError, did_you_mean
 from xchg.textfile import read_text
 from xchg.xmltree import Element, XmlError, read_elements
@@ -33,11 +34,13 @@ def read_extension(path: Path) -> Extension:
     text = read_text(path, bytes_max=FILE_BYTES_MAX)
     try:
         (root,) = read_elements([text])
+        spelling.normalise(root)
         return _Reader(root).extension()
     except XmlError as error:
-        raise XchgError(
-            f"{path}, {str(error).removesuffix('.')}{'' if str(error).endswith('?') else '.'}"
-        ) from None
+        cause = str(error).removesuffix(".") + ("" if str(error).endswith("?") else ".")
+        if "well-formed" in cause:
+            cause += spelling.hint("".join(text.split("\n")[error.line - 1 : error.line]))
+        raise XchgError(f"{path}, {cause}") from None
 
 
 class _Reader:
