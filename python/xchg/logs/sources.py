@@ -17,12 +17,14 @@ from typing import Any
 
 from xchg import _core, fixml
 from xchg.errors import XchgError
+from xchg.logs.colour import without_colour
 from xchg.logs.pieces import Piece
 from xchg.xmltree import XmlError
 
 STANDARD_INPUT = Path("-")
 _BLOCK_BYTES = 64 << 10
 _SNIFF_BYTES = 64
+_SENDING_TIME = re.compile(rb"(?:\D|\\u0001)52=(\d{8}-\d\d:\d\d:\d\d(?:\.\d+)?)(?=[^\d.])")
 
 _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -92,11 +94,15 @@ class Source:
             blocks: Iterator[bytes] = iter(lambda: file.read1(_BLOCK_BYTES), b"")
             if encoding := _wide_encoding(start):
                 blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding, errors="replace"))
-            yield from map(Piece, self._as_tag_value(blocks))
+            yield from map(Piece, self._as_tag_value(without_colour(blocks)))
 
     def _as_tag_value(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         first = next(blocks, b"")
         blocks = chain([first] if first else [], blocks)
+        if _is_newest_first(first):
+            self.problems.append(
+                "it runs from newest to oldest: turn it round, as tac does, to check or import it"
+            )
         try:
             yield from (
                 (message + b"\n" for message in fixml.read_messages(blocks))
@@ -138,6 +144,12 @@ class _Counted(io.RawIOBase):
         if self._pipe:
             self._pipe.close()
         super().close()
+
+
+def _is_newest_first(start: bytes) -> bool:
+    """As a log search exports it."""
+    times = _SENDING_TIME.findall(start)
+    return len(set(times)) > 2 and times == sorted(times, reverse=True)
 
 
 def _wide_encoding(start: bytes) -> str | None:
