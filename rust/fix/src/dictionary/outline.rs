@@ -2,7 +2,7 @@
 
 use super::layout::Level;
 use super::{Dictionary, Direction};
-use crate::{Field, Fields, Message};
+use crate::{Field, Message};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Placed<'a> {
@@ -42,15 +42,5 @@ impl Dictionary {
             outline.push(placed);
         }
         outline
-    }
-
-    /// A group as it was sent, with its count, ready to be echoed.
-    pub fn group_bytes<'a>(&self, message: &Message<'a>, count_tag: u32) -> Option<&'a [u8]> {
-        let spans = &message.scope().spans[message.position(count_tag)?..];
-        let layout = self.layout(message.msg_type(), Direction::Both)?;
-        let entry = layout.top.entry_counted_by(count_tag)?;
-        let within = spans[1..].iter().take_while(|span| entry.holds(span.tag) || !layout.holds(span.tag));
-        let last = within.filter(|span| layout.holds(span.tag)).last().unwrap_or(&spans[0]);
-        Some(&message.bytes()[spans[0].head as usize..=last.end as usize])
     }
 }

@@ -167,9 +167,18 @@ fn a_group_is_found_whole() {
     let parties = "453=2|448=A|9001=x|802=1|523=y|448=B|";
     let bytes = with_header("FIX.4.4", "D", &format!("{parties}9002=z|{ORDER}"));
     let (fix44, message) = (Dictionary::standard(Version::Fix44), Message::parse(&bytes).unwrap());
-    assert_eq!(fix44.group_bytes(&message, tag::NO_PARTY_IDS), Some(&*soh(parties)));
+    assert_eq!(fix44.group_bytes(&message, tag::NO_PARTY_IDS).as_deref(), Some(&*soh(parties)));
     let depths: Vec<_> = fix44.outline(&message)[7..15].iter().map(|placed| placed.depth).collect();
     assert_eq!(depths, [0, 1, 1, 1, 2, 1, 0, 0]);
+}
+
+#[test]
+fn a_group_is_repeated_in_the_order_of_its_dictionary() {
+    let sent = "453=2|448=A|802=1|523=y|803=1|452=1|9001=x|447=C|448=B|452=3|447=D|";
+    let due = "453=2|448=A|447=C|452=1|9001=x|802=1|523=y|803=1|448=B|447=D|452=3|";
+    let bytes = with_header("FIX.4.4", "D", &format!("{sent}523=stray|{ORDER}"));
+    let (fix44, message) = (Dictionary::standard(Version::Fix44), Message::parse(&bytes).unwrap());
+    assert_eq!(fix44.group_bytes(&message, tag::NO_PARTY_IDS).as_deref(), Some(&*soh(due)));
 }
 
 proptest! {

@@ -5,7 +5,7 @@
 //! bytes.
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Dictionary, Field, Fields, Message, tag};
+use xchg_fix::{Dictionary, Fields, Message, tag};
 use xchg_units::{Set, Text};
 
 /// A set of standard tags that answers in one step.
@@ -57,8 +57,8 @@ impl Selection<'_> {
             } else if self.fields.contains(field.tag) {
                 out.extend_from_slice(field.bytes);
             } else if self.groups.contains(&field.tag) || self.is_named(field.tag) {
-                let bytes = self.whole(message, field);
-                out.extend_from_slice(bytes);
+                let bytes = self.dictionary.group_bytes(message, field.tag).unwrap_or(field.bytes.into());
+                out.extend_from_slice(&bytes);
                 copied_bytes_ahead = bytes.len().saturating_sub(field.bytes.len());
             }
         }
@@ -69,10 +69,6 @@ impl Selection<'_> {
         self.named.iter().any(|&named| {
             named == tag || tag::data_after(tag) == Some(named) || tag::data_after(named) == Some(tag)
         })
-    }
-
-    fn whole<'m>(&self, message: &Message<'m>, field: Field<'m>) -> &'m [u8] {
-        self.dictionary.group_bytes(message, field.tag).unwrap_or(field.bytes)
     }
 }
 

@@ -299,7 +299,7 @@ fn write_content(writer: &mut Writer, request: &Message) {
         writer.optional(tag, request.get(tag));
     }
     for count_tag in GROUPS {
-        writer.raw(DICTIONARY.group_bytes(request, count_tag).unwrap_or_default());
+        writer.raw(&DICTIONARY.group_bytes(request, count_tag).unwrap_or_default());
     }
     writer.data(tag::RAW_DATA_LENGTH, tag::RAW_DATA, request.get(tag::RAW_DATA).unwrap_or_default());
 }

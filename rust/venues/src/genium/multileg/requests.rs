@@ -11,7 +11,7 @@ use crate::blocks::codes::{NO_SYMBOL, OrderSide, Validity};
 use crate::blocks::excerpt::Excerpt;
 use crate::blocks::legs::{self, AskedLeg};
 use crate::blocks::terms;
-use crate::genium::dictionary::tag;
+use crate::genium::dictionary::{DICTIONARY, tag};
 use crate::genium::parties::{NESTED_2_PARTIES, NESTED_3_PARTIES, NESTED_PARTIES, PARTIES};
 use crate::genium::rejection::Rejection;
 use crate::genium::securities::{INSTRUMENT, LEG};
@@ -34,27 +34,16 @@ const LEG_ALLOCATIONS: [(u32, u32); 5] = [
     (tag::LEG_INDIVIDUAL_ALLOC_ID, tag::INDIVIDUAL_ALLOC_ID),
 ];
 
-/// What a report repeats of a leg, in the order of table 78. The fields of one row stay in the order sent.
-const ECHOED: [&[u32]; 8] = [
-    &[
-        tag::NO_LEG_ALLOCS,
-        tag::LEG_ALLOC_ACCOUNT,
-        tag::LEG_INDIVIDUAL_ALLOC_ID,
-        NESTED_2_PARTIES.count,
-        NESTED_2_PARTIES.id,
-        NESTED_2_PARTIES.source,
-        NESTED_2_PARTIES.role,
-        tag::LEG_ALLOC_QTY,
-        tag::LEG_ALLOC_ACCT_ID_SOURCE,
-        tag::LEG_SETTL_CURRENCY,
-    ],
-    &[tag::LEG_ALLOC_ID],
-    &[tag::LEG_POSITION_EFFECT],
-    &[NESTED_PARTIES.count, NESTED_PARTIES.id, NESTED_PARTIES.source, NESTED_PARTIES.role],
-    &[tag::LEG_PRICE],
-    &[tag::LEG_VOLATILITY],
-    &[tag::LEG_DIVIDEND_YIELD],
-    &[tag::LEG_CURRENCY_RATIO],
+/// The fields and groups that a report repeats of a leg, in the order of table 78.
+const ECHOED: [u32; 8] = [
+    tag::NO_LEG_ALLOCS,
+    tag::LEG_ALLOC_ID,
+    tag::LEG_POSITION_EFFECT,
+    NESTED_PARTIES.count,
+    tag::LEG_PRICE,
+    tag::LEG_VOLATILITY,
+    tag::LEG_DIVIDEND_YIELD,
+    tag::LEG_CURRENCY_RATIO,
 ];
 
 /// The entries of LegOrdGrp, read.
@@ -227,20 +216,21 @@ fn read_legs(context: &mut Context, request: &Message) -> Result<Legs, Rejection
     for entry in legs::entries(request)? {
         let instrument = LEG.find_or_list(context, &entry)?;
         legs.asked.push(AskedLeg::read(&entry, instrument)?);
-        legs.notes.push((instrument, note(&entry)?));
+        legs.notes.push((instrument, note(request, &entry)?));
     }
     Ok(legs)
 }
 
-fn note(leg: &Entry) -> Result<LegNote, Rejection> {
+fn note(request: &Message, leg: &Entry) -> Result<LegNote, Rejection> {
     let renamed = [LEG_ALLOCATIONS.as_slice(), &NESTED_2_PARTIES.renamed(NESTED_PARTIES)].concat();
     let allocations = Excerpt::default().with_renamed(leg.iter(), &renamed);
     allocations::check(&allocations.message()?)?;
-    let echoed = ECHOED.iter().flat_map(|row| leg.iter().filter(|field| row.contains(&field.tag)));
-    Ok(LegNote {
-        echoed: Text::new(Excerpt::default().with(echoed).bytes()),
-        allocations: Text::new(allocations.bytes()),
-    })
+    let alone = Excerpt::of(request, request.msg_type()).with(leg.iter());
+    let (alone, mut echoed) = (alone.message()?, Vec::new());
+    for field in ECHOED.iter().filter_map(|&tag| alone.iter().find(|field| field.tag == tag)) {
+        echoed.extend_from_slice(&DICTIONARY.group_bytes(&alone, field.tag).unwrap_or(field.bytes.into()));
+    }
+    Ok(LegNote { echoed: Text::new(&echoed), allocations: Text::new(allocations.bytes()) })
 }
 
 /// The order with its allocations' parties under a single order's tags, which its legs had taken.
