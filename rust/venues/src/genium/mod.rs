@@ -3,7 +3,7 @@
 //! The modules follow the specification's chapters. [`parties`], [`securities`], [`allocations`] and [`rejection`]
 //! are its business layer, which every request passes. [`orders`] and [`trades`] answer clients. [`feeds`],
 //! [`states`], [`news`] and [`reference`] push to the sessions that are configured as feeds, since nothing can be
-//! subscribed to. This file only routes requests and market events to them.
+//! subscribed to. [`requests`] and [`events`] route to them all, and this file holds their state.
 
 mod allocations;
 mod auctions;
@@ -12,6 +12,7 @@ mod command;
 mod config;
 mod config_check;
 mod dictionary;
+mod events;
 mod feeds;
 mod indications;
 mod lists;
@@ -26,20 +27,21 @@ mod reference;
 mod rejection;
 mod reported;
 mod request_ids;
+mod requests;
 mod securities;
 mod segments;
 mod states;
 mod trades;
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, FromFix, Message, Version, quoted};
-use xchg_market::{AfterTradeChange, AmendToFilled, Event, Market, OrderId, Phase, Reason, Reject, Trade};
+use xchg_fix::{Fields, Message, Version, quoted};
+use xchg_market::{AfterTradeChange, AmendToFilled, Event, Market, OrderId, Phase, Reason, Reject};
 use xchg_session::{BadPassword, DefaultApplVerId, Port, Service, SessionId, Sessions};
 use xchg_units::{Date, Timestamp};
 
 pub use self::command::GeniumCommand;
 pub use self::config::GeniumConfig;
-use self::dictionary::{DICTIONARY, msg_type, tag};
+use self::dictionary::{DICTIONARY, tag};
 use self::ownership::Ownership;
 use self::parties::{Actor, Participants, PartyTags};
 use self::rejection::{Fault, Rejection};
@@ -47,7 +49,7 @@ use crate::blocks::drop_copy::DropCopies;
 use crate::blocks::echo::Echoes;
 use crate::blocks::entry_settings::EntrySettings;
 use crate::blocks::lists::Lists;
-use crate::blocks::quotes::{Quotes, is_quote};
+use crate::blocks::quotes::Quotes;
 use crate::{
     Command, CommandError, Config, ConfigError, Context, OrderIdentity, Profile, ScriptedRejection, Venue,
 };
@@ -132,79 +134,6 @@ impl Genium {
         })
     }
 
-    fn serve(
-        &mut self,
-        context: &mut Context,
-        session: SessionId,
-        request: &Message,
-    ) -> Result<(), Rejection> {
-        match request.msg_type() {
-            msg_type::NEW_ORDER_SINGLE => self.new_order(context, session, request),
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST => self.replace_order(context, session, request),
-            msg_type::ORDER_CANCEL_REQUEST => self.cancel_order(context, session, request),
-            msg_type::ORDER_MASS_SUSPEND_OR_RELEASE_REQUEST => self.mass_action(context, session, request),
-            msg_type::NEW_ORDER_MULTILEG => self.new_multileg(context, session, request),
-            msg_type::MULTILEG_ORDER_CANCEL_REPLACE => self.replace_multileg(context, session, request),
-            msg_type::NEW_ORDER_LIST => self.new_list(context, session, request),
-            msg_type::LIST_CANCEL_REQUEST => self.cancel_list(context, session, request),
-            msg_type::QUOTE => self.quote(context, session, request),
-            msg_type::MASS_QUOTE => self.mass_quote(context, session, request),
-            msg_type::QUOTE_CANCEL => self.cancel_quotes(context, session, request),
-            msg_type::QUOTE_REQUEST => self.request_quotes(context, session, request),
-            msg_type::QUOTE_REQUEST_REJECT => self.decline_request(context, session, request),
-            msg_type::QUOTE_RESPONSE => self.respond_to_quote(context, session, request),
-            msg_type::IOI => self.indicate(context, session, request),
-            msg_type::ONE_SIDED_AUCTION_REQUEST => self.request_auction(context, session, request),
-            msg_type::TRADE_CAPTURE_REPORT => self.on_trade_report(context, session, request),
-            msg_type::NEWS_PUBLICATION_REQUEST => self.request_news(context, session, request),
-            msg_type::DONT_KNOW_TRADE => self.disown_execution(request),
-            _ => Err(Rejection::new(Fault::UnsupportedMessage, "Unsupported Message Type")),
-        }
-    }
-
-    /// Sends the reject that the request's chapter assigns to it.
-    fn refuse(&mut self, context: &mut Context, session: SessionId, request: &Message, why: &Rejection) {
-        match request.msg_type() {
-            _ if why.fault == Fault::FieldMissing => why.send_business_reject(context, session, request),
-            // These have a reason of their own for a party that is not authorised.
-            msg_type::TRADE_CAPTURE_REPORT => self.reject_trade_report(context, session, request, why),
-            msg_type::NEWS_PUBLICATION_REQUEST => news::reject(context, session, request, why),
-            msg_type::QUOTE_REQUEST => negotiation::reject_request(context, session, request, why),
-            msg_type::ONE_SIDED_AUCTION_REQUEST => auctions::reject(context, session, request, why),
-            _ if why.is_from_gateway() => why.send_business_reject(context, session, request),
-            msg_type::QUOTE | msg_type::MASS_QUOTE | msg_type::QUOTE_CANCEL | msg_type::QUOTE_RESPONSE => {
-                self.reject_quote(context, session, request, why);
-            }
-            msg_type::NEW_ORDER_LIST | msg_type::LIST_CANCEL_REQUEST => {
-                self.answer_list(context, session, request, Some((why, None)));
-            }
-            msg_type::NEW_ORDER_SINGLE | msg_type::NEW_ORDER_MULTILEG => {
-                self.reject_order(context, session, request, why)
-            }
-            msg_type::ORDER_CANCEL_REPLACE_REQUEST
-            | msg_type::MULTILEG_ORDER_CANCEL_REPLACE
-            | msg_type::ORDER_CANCEL_REQUEST => {
-                self.reject_update(context, session, request, why);
-            }
-            msg_type::ORDER_MASS_SUSPEND_OR_RELEASE_REQUEST => {
-                self.report_mass_action(context, session, request, Err(why))
-            }
-            _ => why.send_business_reject(context, session, request),
-        }
-    }
-
-    /// Section 4.9 gives a Don't Know Trade no answer and no effect. The session layer tells the operator.
-    fn disown_execution(&self, request: &Message) -> Result<(), Rejection> {
-        let exec_id = request.get(tag::EXEC_ID).unwrap_or_default();
-        if u64::from_fix(exec_id).is_some_and(|id| self.round.has_issued(id)) {
-            return Ok(());
-        }
-        Err(Rejection::new(
-            Fault::UnknownExecution,
-            format!("No execution report had ExecID {}", quoted(exec_id)),
-        ))
-    }
-
     fn authorise(
         &self,
         context: &Context,
@@ -258,37 +187,6 @@ impl Genium {
         self.last_report_id += 1;
         self.last_report_id
     }
-
-    /// Sends what the round has gathered: execution reports, then confirmations, then the ticker.
-    fn report_round(&mut self, context: &mut Context) {
-        if self.round.is_empty() {
-            return;
-        }
-        for report in self.round.reports() {
-            if self.is_wanted(context.market, report) {
-                self.send_report(context, report);
-            }
-        }
-        if !self.round.trades.is_empty() {
-            self.confirm_round(context);
-            self.publish_round(context);
-        }
-        self.round.clear();
-    }
-
-    fn end_day(&mut self, market: &Market, now: Timestamp) {
-        self.orders.forget_closed(market);
-        self.leg_notes.forget_closed(market);
-        self.lists.forget_closed(market);
-        self.reported = reported::ReportedTrades::default();
-        self.trades.forget();
-        self.news.forget_requests();
-        self.quotes = Quotes::default();
-        self.request_ids = request_ids::RequestIds::default();
-        self.indications.end_day(now);
-        let of_orders = self.orders.records.details_mut().flat_map(|details| details.ownership.echoes_mut());
-        self.echoes.retain(of_orders.chain(self.auctions.end_day()));
-    }
 }
 
 impl Venue for Genium {
@@ -305,31 +203,7 @@ impl Venue for Genium {
     }
 
     fn on_market_event(&mut self, context: &mut Context, event: &Event) {
-        match event {
-            Event::Order { order, change } if is_quote(order) => self.on_quote_side(context, order, change),
-            Event::Quote(event) => self.on_quote_event(event),
-            Event::Order { order, change } if order.owner.as_client().is_some() => {
-                match context.market.legs(order.instrument) {
-                    [] => self.round.add(order, change),
-                    _ => self.note_multileg(context, order, change),
-                }
-            }
-            Event::Trade(trade) => {
-                if self.round.is_ended_by(trade.round) {
-                    self.report_round(context);
-                }
-                self.round.trades.push(trade.clone());
-            }
-            Event::Book(change) => self.feeds.note_book_change(change),
-            Event::Indicative { instrument, .. } => self.note_statistics(context, *instrument),
-            Event::Uncrossed { instrument, .. } => self.update_price_limits(context, *instrument),
-            Event::Order { .. } | Event::RoundEnded { .. } => {}
-            // Whatever else happens, clients first hear of the orders and trades that came before it.
-            _ => {
-                self.report_round(context);
-                self.announce(context, event);
-            }
-        }
+        self.route_event(context, event);
     }
 
     fn on_settled(&mut self, context: &mut Context) {
@@ -404,44 +278,5 @@ impl Venue for Genium {
 
     fn identify_order(&self, market: &Market, order: OrderId) -> Option<OrderIdentity> {
         self.orders.identify(market, order).or_else(|| self.quotes.identify(market, order))
-    }
-}
-
-impl Genium {
-    /// The market events that are no part of a round.
-    fn announce(&mut self, context: &mut Context, event: &Event) {
-        match event {
-            Event::TradeBusted(trade @ Trade { price: old_price, .. })
-            | Event::TradeCorrected { trade, old_price, .. } => {
-                self.confirm_change(context, trade);
-                if !self.reported.withheld.update(trade) {
-                    self.publish_trade_change(context, trade, *old_price);
-                }
-            }
-            Event::MarketPhase { segment, phase } => {
-                self.update_schedules(context, segment.as_deref(), *phase);
-                self.on_market_phase(context, segment.as_deref(), *phase);
-            }
-            Event::Phase { instrument, phase, previous } => {
-                self.feeds.note_visibility(*instrument);
-                self.on_phase(context, *instrument, *phase, *previous);
-            }
-            Event::Instrument { instrument, change } => {
-                self.securities.on_listing_changed(context, *instrument);
-                self.feeds.note_visibility(*instrument);
-                self.update_security(context, *instrument, *change);
-            }
-            Event::Negotiation(event) => self.on_negotiation_event(context, *event),
-            Event::OneSided { instrument, event } => self.on_auction_event(context, *instrument, event),
-            Event::DayEnded { date } => {
-                self.report_quote_changes(context);
-                self.finish_states(context);
-                self.end_reporting_day(context);
-                self.publish_closing_statistics(context, *date);
-                self.end_day(context.market, context.now);
-            }
-            Event::DayStarted { .. } => self.download_reference_data(context, None),
-            _ => {}
-        }
     }
 }
