@@ -2,6 +2,7 @@
 
 mod cancel_reject;
 mod captures;
+mod changes;
 mod echoed;
 mod entries;
 mod lists;

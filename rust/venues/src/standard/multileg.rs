@@ -98,7 +98,7 @@ impl OrderEntry {
         let multileg = Multileg::read(context.market, order.instrument, request)?;
         self.try_replace(context, session, &as_single_order(request, quantity).message()?, vet)?;
         let kept = self.multilegs.entry(order.id).or_default();
-        *kept = Multileg { traded: std::mem::take(&mut kept.traded), ..multileg };
+        *kept = Multileg { symbol: kept.symbol.take(), traded: std::mem::take(&mut kept.traded), ..multileg };
         Ok(())
     }
 

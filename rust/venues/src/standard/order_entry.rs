@@ -1,17 +1,17 @@
-//! From a request about one order to a command for the market.
+//! The state of order entry, and the way from a new order to a command for the market.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, Version, msg_type, quoted, tag};
+use xchg_fix::{Fields, Message, Version, msg_type, tag};
 use xchg_market::{
-    CancelReason, Event, InstrumentId, Market, NewOrder, OrderId, OrderState, Reason, Selection, SelfTrade,
-    Side, Status, Terms,
+    CancelReason, InstrumentId, Market, NewOrder, OrderId, OrderState, Selection, SelfTrade, Side, Terms,
 };
 use xchg_session::{Route, SessionId, Sessions};
 use xchg_units::{Map, Set, Text};
 
 use super::captures::Criteria;
+use super::changes::Answering;
 use super::lists::Draft;
 use super::multileg::Multileg;
 use super::pending::Pending;
@@ -59,14 +59,6 @@ pub struct Known<'a> {
     pub details: Details,
 }
 
-/// An accepted cancel or replace. The order's next event is reported as the answer to it.
-#[derive(Clone, Debug)]
-pub struct Answering {
-    pub order: OrderId,
-    pub orig_cl_ord_id: Text,
-    pub is_replace: bool,
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct OrderEntry {
     pub orders: Orders<Details>,
@@ -84,7 +76,7 @@ pub struct OrderEntry {
     #[serde(skip)]
     pub closing_lists: Set<OrderId>,
     settings: EntrySettings,
-    whole_books: WholeBooks,
+    pub whole_books: WholeBooks,
     /// The ClOrdIDs of today's rejected orders.
     pub rejected: Set<(SessionId, Text)>,
     #[serde(skip)]
@@ -160,37 +152,6 @@ impl OrderEntry {
         let Err(refusal) = entered else { return true };
         if !self.answer_repeat(context, session, request, &refusal) {
             self.reject_order(context, session, request, &refusal);
-        }
-        false
-    }
-
-    pub fn cancel(&mut self, context: &mut Context, session: SessionId, request: &Message) {
-        self.end_pending(context.market, session, request);
-        if let Err(refusal) = self.try_cancel(context, session, request)
-            && !self.answer_repeat(context, session, request, &refusal)
-        {
-            self.reject_change(context, session, request, &refusal);
-        }
-    }
-
-    /// As [`Self::enter`].
-    pub fn replace(
-        &mut self,
-        context: &mut Context,
-        session: SessionId,
-        request: &Message,
-        vet: impl Vet,
-    ) -> bool {
-        self.end_pending(context.market, session, request);
-        let replaced = match request.msg_type() {
-            msg_type::MULTILEG_ORDER_CANCEL_REPLACE => {
-                self.try_replace_multileg(context, session, request, vet)
-            }
-            _ => self.try_replace(context, session, request, vet),
-        };
-        let Err(refusal) = replaced else { return true };
-        if !self.answer_repeat(context, session, request, &refusal) {
-            self.reject_change(context, session, request, &refusal);
         }
         false
     }
@@ -286,7 +247,7 @@ impl OrderEntry {
     }
 
     #[inline]
-    fn check_fractions(
+    pub fn check_fractions(
         &self,
         context: &Context,
         session: SessionId,
@@ -297,93 +258,8 @@ impl OrderEntry {
         self.whole_books.check(context.market, book, (context.version(session), terms), version_of)
     }
 
-    fn try_cancel(
-        &mut self,
-        context: &mut Context,
-        session: SessionId,
-        request: &Message,
-    ) -> Result<(), Refusal> {
-        const PARTIAL_CANCEL: &[u8] = b"P";
-        let order = self.order_to_change(context.market, session, request)?;
-        if request.get(tag::CXL_TYPE) == Some(PARTIAL_CANCEL) {
-            let text = "A partial cancel is not supported: lower OrderQty with a cancel/replace request";
-            return Err(Refusal::because(Reason::Terms, text));
-        }
-        context.market.cancel(context.now, order.id, CancelReason::Requested, context.events)?;
-        self.accept_change(&order, request, false);
-        Ok(())
-    }
-
-    pub fn try_replace(
-        &mut self,
-        context: &mut Context,
-        session: SessionId,
-        request: &Message,
-        vet: impl Vet,
-    ) -> Result<(), Refusal> {
-        let order = self.order_to_change(context.market, session, request)?;
-        let (on_disconnect, self_trade) = self.defaults(context, session);
-        let side = terms::side_of(request, !context.market.legs(order.instrument).is_empty())?;
-        let asked = ExecInstructions::read(request)?;
-        let terms = vet(terms::read(request, &asked, self_trade)?)?;
-        self.check_fractions(context, session, order.instrument, &terms)?;
-        amend(context, &order, terms, asked.suspend)?;
-        self.whole_books.note(context.version(session), || context.market.order(order.id));
-        let details =
-            self.details(context, session, request, side, asked.on_disconnect.unwrap_or(on_disconnect));
-        if let Some(record) = self.orders.get_mut(&order) {
-            record.details = details;
-        }
-        self.accept_change(&order, request, true);
-        Ok(())
-    }
-
-    /// The open order that a cancel or a replace names, if all that it says of the order is true.
-    pub fn order_to_change(
-        &self,
-        market: &Market,
-        session: SessionId,
-        request: &Message,
-    ) -> Result<OrderState, Refusal> {
-        self.orders.check_unused(market, session, cl_ord_id(request))?;
-        let order = self.orders.named(market, session, request, tag::ORIG_CL_ORD_ID)?;
-        let fate = match order.status {
-            Status::Filled => Some("filled"),
-            Status::Cancelled => Some("cancelled"),
-            Status::Expired => Some("expired"),
-            Status::Working | Status::Untriggered | Status::Waiting | Status::Suspended => None,
-        };
-        if let Some(fate) = fate {
-            return Err(Refusal::because(
-                Reason::TooLate(order.status),
-                format!("Too late: the order is {fate}"),
-            ));
-        }
-        self.check_not_pending(&order)?;
-        self.orders.check_names(market, &order, request)?;
-        let side = terms::side_of(request, !market.legs(order.instrument).is_empty());
-        if request.has(tag::SIDE) && side.ok().map(OrderSide::in_market) != Some(order.side) {
-            return Err(Refusal::new(Cause::Mismatch, "Side (54) must be the order's own: it cannot change"));
-        }
-        let is_named = instrument::is_named(request) && !market.is_strategy(order.instrument);
-        if is_named && instrument::find(market, request) != Some(order.instrument) {
-            let symbol = quoted(market.instrument(order.instrument).symbol.as_bytes());
-            return Err(Refusal::new(
-                Cause::Mismatch,
-                format!("Symbol (55) must be the order's own, {symbol}"),
-            ));
-        }
-        Ok(order)
-    }
-
-    fn accept_change(&mut self, order: &OrderState, request: &Message, is_replace: bool) {
-        let previous = self.orders.rename(order, cl_ord_id(request));
-        self.answering =
-            previous.map(|orig_cl_ord_id| Answering { order: order.id, orig_cl_ord_id, is_replace });
-    }
-
     /// A request that is marked PossResend and has been seen before gets its order's status, not a reject.
-    fn answer_repeat(
+    pub fn answer_repeat(
         &mut self,
         context: &mut Context,
         session: SessionId,
@@ -403,7 +279,7 @@ impl OrderEntry {
         table.map_or((OnDisconnect::Keep, None), |table| (table.on_disconnect, table.self_trade))
     }
 
-    fn details(
+    pub fn details(
         &mut self,
         context: &Context,
         session: SessionId,
@@ -424,30 +300,4 @@ pub fn copy_echoed(sessions: &Sessions, session: SessionId, request: &Message, o
 
 pub fn cl_ord_id<'a>(request: &Message<'a>) -> &'a [u8] {
     request.get(tag::CL_ORD_ID).unwrap_or_default()
-}
-
-/// A replace also suspends the order or releases it. The market takes that as a second command, with the order
-/// out of the book while it changes, and the client gets one report for the two.
-fn amend(context: &mut Context, order: &OrderState, terms: Terms, suspend: bool) -> Result<(), Refusal> {
-    let Context { market, now, events, .. } = context;
-    let start = events.len();
-    let took_two_commands = match (order.status == Status::Suspended, suspend) {
-        (false, true) => {
-            market.check_amend(*now, order.id, &terms)?;
-            market.suspend(*now, order.id, events)?;
-            market.amend(*now, order.id, terms, events)?;
-            true
-        }
-        (true, false) => {
-            market.amend(*now, order.id, terms, events)?;
-            // If the phase forbids a release, the report shows that the order is still suspended.
-            market.release(*now, order.id, events).is_ok()
-        }
-        _ => return Ok(market.amend(*now, order.id, terms, events)?),
-    };
-    let is_own = |event: &Event| matches!(event, Event::Order { order: it, .. } if it.id == order.id);
-    if let Some(first) = events[start..].iter().position(is_own).filter(|_| took_two_commands) {
-        events.remove(start + first);
-    }
-    Ok(())
 }
