@@ -3,7 +3,7 @@ import datetime
 import pytest
 from xchg.config.instruments import read_instruments
 from xchg.errors import XchgError
-from xchg.spreadsheet import Sheet
+from xchg.spreadsheet.sheet import Sheet
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from xchg.errors import XchgError, did_you_mean
 from xchg.textfile import named_path
 
 if TYPE_CHECKING:
-    from xchg.spreadsheet import Row
+    from xchg.spreadsheet.sheet import Row
 
 ROWS_MAX = 1_000_000
 
@@ -99,8 +99,8 @@ def _read(
     path: Path, symbol: str | None, zone: datetime.tzinfo, *, needs_dates: bool
 ) -> list[tuple[int, str, list[object]]]:
     """Each row's time, symbol, and bid, ask and trade, in order of time."""
-    from xchg.spreadsheet import Sheet
-    from xchg.spreadsheet_times import instant_ns
+    from xchg.spreadsheet.sheet import Sheet
+    from xchg.spreadsheet.times import instant_ns
 
     numbers = [column for pair in _PRICES_AND_SIZES for column in pair]
     sheet = Sheet(path, _COLUMNS, [("time", "date")], numbers=numbers)

@@ -9,7 +9,7 @@ from xchg.errors import XchgError
 from xchg.textfile import named_path
 
 if TYPE_CHECKING:
-    from xchg.spreadsheet import Row
+    from xchg.spreadsheet.sheet import Row
 
 # Each column with its other spellings.
 _TEXTS = {
@@ -61,7 +61,7 @@ def resolve_instruments(settings: Table, base: Path) -> None:
 
 def read_instruments(path: Path) -> list[Table]:
     """An `[[instrument]]` table for each row. A column that is no setting goes into `attributes`."""
-    from xchg.spreadsheet import Sheet
+    from xchg.spreadsheet.sheet import Sheet
 
     rows = Sheet(
         path, _COLUMNS, ["symbol"], numbers=[*_NUMBERS, *_PERCENTAGES, *LISTS], keep_others=True

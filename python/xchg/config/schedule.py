@@ -36,7 +36,7 @@ def resolve_schedule(settings: Table, base: Path) -> None:
 
 
 def read_holidays(path: Path) -> list[str]:
-    from xchg.spreadsheet import Sheet
+    from xchg.spreadsheet.sheet import Sheet
 
     rows = Sheet(path, {"date": ("holiday date",)}, ["date"]).rows
     for row in rows:

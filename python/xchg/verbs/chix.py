@@ -3,13 +3,14 @@
 import datetime
 import re
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from xchg.errors import XchgError
 from xchg.verbs.verb import Command, Verb, argument, file_path, flag, option, yes_or_no
 
 if TYPE_CHECKING:
-    from xchg.spreadsheet import Row, Sheet
+    from xchg.spreadsheet.sheet import Row, Sheet
 
 _TRADES_MAX = 50_000
 # What a spreadsheet can make of the participant 1011: 1,011 or 1011.0.
@@ -144,7 +145,7 @@ def _cell(row: "Row", column: str, read: _Reader) -> object:
     if read is yes_or_no:
         return row.flag(column)
     if read is _time:
-        from xchg.spreadsheet_times import local_time
+        from xchg.spreadsheet.times import local_time
 
         return local_time(row, column, "date", datetime.UTC).isoformat()
     text = str(row.date(column) if read is _date else row.name(column))
@@ -157,7 +158,7 @@ def _cell(row: "Row", column: str, read: _Reader) -> object:
 
 
 def _sheet(path: str, readers: Mapping[str, _Reader]) -> "Sheet":
-    from xchg.spreadsheet import Sheet
+    from xchg.spreadsheet.sheet import Sheet
 
     columns = {column: _OTHER_HEADINGS.get(column, []) for column in (*readers, "date", *_OF_EACH_SIDE)}
     numbers = [column for column, read in readers.items() if read is _number]
@@ -181,7 +182,8 @@ def _from_file(fields: dict[str, Any]) -> Command:
             raise row.error('the date has no time. Give one, or call the column "trade_date".')
         terms = {column: _cell(row, column, readers[column]) for column in row.cells if column != "date"}
         trades.append(_trade(terms) | {"line": row.line})
-    return {"venue": {"chix": {"trades": {"file": path, "trades": trades}}}}
+    # The command goes into the journal, which must not depend on where the file was kept.
+    return {"venue": {"chix": {"trades": {"file": Path(path).name, "trades": trades}}}}
 
 
 VERBS = [

@@ -15,7 +15,7 @@ from itertools import islice
 from pathlib import Path
 
 from xchg.errors import XchgError
-from xchg.spreadsheet_headings import Headings, key
+from xchg.spreadsheet.headings import Headings, key
 from xchg.textfile import read_text
 
 _SEPARATORS = ",;\t|"

@@ -4,7 +4,7 @@ import datetime
 import re
 from decimal import Decimal
 
-from xchg.spreadsheet import Row
+from xchg.spreadsheet.sheet import Row
 
 _EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 _SERIAL_EPOCH = datetime.datetime(1899, 12, 30)

@@ -1,0 +1,1 @@
+"""CSV files as spreadsheets and data vendors save them."""
