@@ -2,7 +2,8 @@
 //!
 //! Nearly every client counts upwards. An identifier that is greater than all before it is known to be new without a
 //! search, and is simply appended; the recent ones, which are those that get cancelled, are found near the end, in
-//! memory that is still warm. Only those that come out of order pay for a hash table and its growing pauses.
+//! memory that is still warm. Only those that come out of order pay for hashing. They are spread over many
+//! tables, so that none is large when it has to grow.
 
 use std::cmp::Ordering;
 
@@ -14,16 +15,18 @@ use xchg_units::{Map, Text};
 pub struct Place(u32);
 
 const OUT_OF_ORDER: u32 = 1 << 31;
+const TABLES: usize = 128;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UsedIds<T> {
     ascending: Vec<(Text, T)>,
-    others: Map<Text, T>,
+    /// As many tables as have been needed so far.
+    others: Vec<Map<Text, T>>,
 }
 
 impl<T> Default for UsedIds<T> {
     fn default() -> Self {
-        Self { ascending: Vec::new(), others: Map::default() }
+        Self { ascending: Vec::new(), others: Vec::new() }
     }
 }
 
@@ -33,13 +36,18 @@ fn counting_order(one: &[u8], other: &[u8]) -> Ordering {
     one.len().cmp(&other.len()).then_with(|| one.cmp(other))
 }
 
+fn table_of(id: &[u8]) -> usize {
+    id.iter().fold(0, |sum: usize, &byte| sum.wrapping_mul(31).wrapping_add(byte.into())) % TABLES
+}
+
 impl<T> UsedIds<T> {
     #[inline]
     pub fn get(&self, id: &[u8]) -> Option<&T> {
         if self.is_beyond_all(id) {
             return None;
         }
-        self.others.get(id).or_else(|| self.search(id).map(|index| &self.ascending[index].1))
+        let other = (!self.others.is_empty()).then(|| self.others.get(table_of(id))?.get(id));
+        other.flatten().or_else(|| self.search(id).map(|index| &self.ascending[index].1))
     }
 
     /// Gives `id` this value, in place of any that it had.
@@ -54,20 +62,26 @@ impl<T> UsedIds<T> {
                 self.ascending[index].1 = value;
                 Place(index as u32)
             }
-            None => Place(self.others.insert_full(Text::new(id), value).0 as u32 | OUT_OF_ORDER),
+            None => {
+                let table = table_of(id);
+                self.others.resize_with(self.others.len().max(table + 1), Map::default);
+                let (index, _) = self.others[table].insert_full(Text::new(id), value);
+                Place((index * TABLES + table) as u32 | OUT_OF_ORDER)
+            }
         }
     }
 
     #[inline]
     pub fn at(&self, Place(place): Place) -> &Text {
+        let index = (place & !OUT_OF_ORDER) as usize;
         match place & OUT_OF_ORDER {
-            0 => &self.ascending[place as usize].0,
-            _ => self.others.get_index((place ^ OUT_OF_ORDER) as usize).expect("nothing is ever removed").0,
+            0 => &self.ascending[index].0,
+            _ => self.others[index % TABLES].get_index(index / TABLES).expect("nothing is ever removed").0,
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Text, &T)> {
-        self.ascending.iter().map(|(id, value)| (id, value)).chain(&self.others)
+        self.ascending.iter().map(|(id, value)| (id, value)).chain(self.others.iter().flatten())
     }
 
     /// Each of the others was below the greatest when it came, so this rules them out too.
