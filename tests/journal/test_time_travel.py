@@ -69,6 +69,22 @@ def test_a_rejected_order_is_told_with_its_reason(day, cli):
     assert "Rejected" in cli("order", "day.xj", "bad").stdout
 
 
+def test_an_order_that_the_session_layer_refused_is_told_with_its_reject(cli, tmp_path):
+    exchange = xchg.Exchange()
+    exchange.logon("BUYER", "FIX.4.4").send("35=D|11=bad|55=ACME|54=?|38=1|40=1")
+    exchange.save(tmp_path / "day.xj")
+    assert "Side (54)" in cli("order", "day.xj", "bad").stdout
+
+
+def test_a_books_turnover_is_an_amount(day, cli):
+    """50 have traded at 10.5."""
+    assert '"turnover": "525"' in cli("book", "day.xj", "ACME", "--format=json").stdout
+
+
+def test_a_journal_that_cannot_be_read_does_not_hide_the_next(day, cli):
+    assert "all identical" in cli("replay", "absent.xj", "day.xj", status=2).stderr
+
+
 def test_a_fork_is_served_from_where_it_ends(day, cli, tmp_path):
     cli("fork", "day.xj", "--at=09:31", "-o", "fork.xj")
     assert "exists already" in cli("fork", "day.xj", "--at=1", "-o", "fork.xj", status=2).stderr

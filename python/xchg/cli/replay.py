@@ -9,6 +9,7 @@ import typer
 
 from xchg import _core
 from xchg.cli.progress import progress
+from xchg.errors import XchgError
 
 _EVENTS_AT_A_TIME = 100_000
 
@@ -18,8 +19,16 @@ def command(journals: Annotated[list[Path], typer.Argument(metavar="JOURNAL")]) 
 
     Exits with 1, naming the event and the field, if one differs.
     """
-    if not all([_replays(journal) for journal in journals]):  # noqa: C419 - a difference must not hide the next
-        raise typer.Exit(1)
+    raise typer.Exit(max(map(_status, journals)))
+
+
+def _status(journal: Path) -> int:
+    """One journal's trouble does not hide the next one's."""
+    try:
+        return 0 if _replays(journal) else 1
+    except XchgError as error:
+        print(error, file=sys.stderr)
+        return 2
 
 
 def _replays(journal: Path) -> bool:

@@ -3,7 +3,7 @@
 use memchr::memmem::Finder;
 use serde::Serialize;
 use xchg_exchange::Event;
-use xchg_fix::{Fields, Message, SOH, tag};
+use xchg_fix::{Fields, Message, SOH, msg_type, tag};
 use xchg_journal::{Error, Record, StoredOutput};
 use xchg_units::{Set, Text, Timestamp};
 
@@ -14,6 +14,7 @@ const NAMES_IN_USE: usize = 3;
 
 const QUOTE_ID_TAGS: [u32; 5] =
     [tag::QUOTE_ID, tag::QUOTE_ENTRY_ID, tag::QUOTE_MSG_ID, tag::QUOTE_RESP_ID, tag::SECONDARY_CL_ORD_ID];
+const REJECTS: [&[u8]; 2] = [msg_type::REJECT, msg_type::BUSINESS_MESSAGE_REJECT];
 const BUY: &[u8] = b"1";
 
 /// Which messages to look through.
@@ -124,13 +125,20 @@ pub(crate) fn next_mention(
     let finders = names.finders();
     browser.seek(after)?;
     while let Some(record) = browser.next_record()?.filter(|record| record.number <= scope.last_event) {
-        let messages: Vec<_> = messages_of(&record, scope.observed)
+        let mut messages: Vec<_> = messages_of(&record, scope.observed)
             .filter(|(_, bytes)| finders.iter().any(|finder| finder.find(bytes).is_some()))
             .filter_map(|(inbound, bytes)| Said::read(inbound, bytes, names))
             .filter(|said| {
                 scope.comp_id.is_none_or(|comp_id| *said.session == *comp_id) && names.are_in(said)
             })
             .collect();
+        if matches!(&messages[..], [Said { inbound: true, .. }]) {
+            // A reject by the session layer names the request by its number alone.
+            let is_reject = |bytes| Message::parse(bytes).is_ok_and(|it| REJECTS.contains(&it.msg_type()));
+            let rejects =
+                messages_of(&record, scope.observed).filter(|&(inbound, bytes)| !inbound && is_reject(bytes));
+            messages.extend(rejects.filter_map(|(inbound, bytes)| Said::read(inbound, bytes, names)));
+        }
         if !messages.is_empty() {
             return Ok(Some(Mention { event: record.number, time_ns: record.time, messages }));
         }

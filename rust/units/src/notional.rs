@@ -4,12 +4,12 @@ use std::fmt;
 use std::ops::{Add, AddAssign, Sub, SubAssign};
 
 use ethnum::I256;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::decimal::{Decimal, SCALE};
 
 /// An exact sum of products of two [`Decimal`]s, from which an average price is rounded once, not fill by fill.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 pub struct Notional([u64; 4]);
 
 impl Notional {
@@ -80,6 +80,17 @@ impl AddAssign for Notional {
 impl SubAssign for Notional {
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;
+    }
+}
+
+/// A snapshot holds every bit. What is made for people, and never read back, holds the amount.
+impl Serialize for Notional {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if serializer.is_human_readable() {
+            self.amount().serialize(serializer)
+        } else {
+            self.0.serialize(serializer)
+        }
     }
 }
 
