@@ -76,6 +76,7 @@ impl<'a> Validation<'a> {
         while let Some(&span) = self.fields.spans.get(self.next) {
             let Some(index) = level.find(span.tag) else {
                 self.stranger(span)?;
+                self.check_not_astray(span.tag, &seen)?;
                 continue;
             };
             let slot = &level.slots[index];
@@ -259,6 +260,27 @@ impl<'a> Validation<'a> {
             let detail =
                 group.map(|group| format!("belongs in the group {}", self.dictionary.label(group.tag)));
             self.fail(RejectReason::TagNotDefinedForMessageType, field.tag, detail.unwrap_or_default())
+        }
+    }
+
+    /// A group's field that comes after the group has ended is not passed over: it was meant for an entry, and a
+    /// reader with no dictionary would take it for part of the last.
+    #[inline(never)]
+    fn check_not_astray(&self, tag: u32, seen: &Seen) -> Outcome {
+        let top = &self.layout.top;
+        let is_past = |index: usize| {
+            seen.has(index) && top.slots[index].group.as_ref().is_some_and(|entry| entry.holds(tag))
+        };
+        match self.layout.holds(tag).then(|| (0..top.slots.len()).find(|&index| is_past(index))).flatten() {
+            Some(index) => {
+                let group = self.dictionary.label(top.slots[index].tag);
+                self.fail(
+                    RejectReason::GroupFieldsOutOfOrder,
+                    tag,
+                    format_args!("is outside its place in {group}"),
+                )
+            }
+            None => Ok(()),
         }
     }
 

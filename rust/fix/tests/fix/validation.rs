@@ -99,6 +99,12 @@ fn faults_that_only_a_strict_session_rejects() {
 }
 
 #[test]
+fn not_even_a_tolerant_session_passes_over_a_field_that_has_strayed_from_its_group() {
+    assert_eq!(order_fault("453=1|448=A|1=ACC|452=1|", Tolerant), Some((GroupFieldsOutOfOrder, Some(452))));
+    assert_eq!(order_fault("453=1|448=A|523=x|", Tolerant), Some((GroupFieldsOutOfOrder, Some(523))));
+}
+
+#[test]
 fn required_fields_are_sought_in_the_header_the_body_and_each_entry() {
     let fix44 = Dictionary::standard(Version::Fix44);
     for (bytes, tag) in [

@@ -3,7 +3,7 @@
 use xchg_fix::{Fields, Message, msg_type, tag};
 use xchg_session::SessionId;
 
-use super::order_entry::{OrderEntry, cl_ord_id};
+use super::order_entry::OrderEntry;
 use super::reply::Address;
 use crate::Context;
 use crate::blocks::codes::{CxlRejReason, CxlRejResponseTo, NO_ORDER_ID, OrdStatus};
@@ -36,7 +36,7 @@ impl OrderEntry {
                     Some(order) => body.field(tag::ORDER_ID, order.id.0),
                     None => body.field(tag::ORDER_ID, NO_ORDER_ID),
                 };
-                body.field(tag::CL_ORD_ID, cl_ord_id(request))
+                body.field(tag::CL_ORD_ID, request.get(tag::CL_ORD_ID).unwrap_or(NO_ORDER_ID.as_bytes()))
                     .field(tag::ORIG_CL_ORD_ID, request.get(tag::ORIG_CL_ORD_ID).unwrap_or(latest_id))
                     .field(tag::ORD_STATUS, status)
                     .optional(tag::ACCOUNT, request.get(tag::ACCOUNT))

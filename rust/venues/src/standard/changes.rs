@@ -100,6 +100,10 @@ impl OrderEntry {
         session: SessionId,
         request: &Message,
     ) -> Result<OrderState, Refusal> {
+        // FIX 5.0 SP1 lets a multileg replace leave it out, but not its answers.
+        if !request.has(tag::CL_ORD_ID) {
+            return Err(Refusal::because(Reason::Terms, "Give the request a ClOrdID (11) of its own"));
+        }
         self.orders.check_unused(market, session, cl_ord_id(request))?;
         let order = self.orders.named(market, session, request, tag::ORIG_CL_ORD_ID)?;
         let fate = match order.status {
