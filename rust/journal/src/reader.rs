@@ -1,13 +1,15 @@
 //! Reading records in order, and telling a torn end from damage.
 
 use std::fs::File;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use crate::frame::{self, PREFIX_BYTES, Prefix};
 use crate::{Error, Fault, Header, Position, Record, Source, record};
 
 /// Small enough to stay in the processor's cache between being read and being checksummed.
-const CHUNK_BYTES: usize = 128 << 10;
+/// Reads start small, since a resend may want one record, and double while a reader goes on.
+const CHUNK_BYTES: Range<usize> = (8 << 10)..(128 << 10);
 
 /// A journal on disk, open for reading. It may be growing: a cursor at its end finds the new records.
 #[derive(Debug)]
@@ -70,7 +72,7 @@ pub struct Cursor {
     position: Position,
     buffer: Vec<u8>,
     /// The part of `buffer` that holds the bytes after `position`.
-    ahead: std::ops::Range<usize>,
+    ahead: Range<usize>,
 }
 
 impl Cursor {
@@ -123,8 +125,8 @@ impl Cursor {
     fn refill(&mut self, source: &dyn Source, count: usize) -> Result<(), Fault> {
         self.ahead = 0..0;
         while self.ahead.end < count {
-            if self.ahead.end == self.buffer.len() {
-                self.buffer.resize((self.buffer.len() * 2).max(CHUNK_BYTES), 0);
+            if self.ahead.end == self.buffer.len() || self.buffer.len() < CHUNK_BYTES.end {
+                self.buffer.resize((self.buffer.len() * 2).max(CHUNK_BYTES.start), 0);
             }
             let offset = self.position.offset + self.ahead.end as u64;
             match source.read_at(offset, &mut self.buffer[self.ahead.end..]).map_err(Fault::Unreadable)? {
