@@ -55,7 +55,7 @@ impl Ledger {
         }
         if !changes.day_ended {
             check_fills(market, &changes, traded)?;
-            changes.trades.iter().try_for_each(|trade| check_parties(market, trade))?;
+            changes.trades.iter().try_for_each(|trade| check_parties(market, &changes, trade))?;
         }
         Ok(changes)
     }
@@ -161,7 +161,7 @@ fn check_fills(market: &Market, changes: &Changes, mut traded: Quantities) -> Re
     Ok(())
 }
 
-fn check_parties(market: &Market, trade: &Trade) -> Result<(), Finding> {
+fn check_parties(market: &Market, changes: &Changes, trade: &Trade) -> Result<(), Finding> {
     let Trade { id, price, quantity, .. } = *trade;
     ensure!(quantity.is_positive(), Conservation, "trade {id} is for {quantity}");
     // The operator can publish a trade of any kind, between no orders at all.
@@ -176,9 +176,19 @@ fn check_parties(market: &Market, trade: &Trade) -> Result<(), Finding> {
         }
         let order = order.filter(|order| (order.side, order.instrument) == (side, trade.instrument));
         ensure!(order.is_some(), Conservation, "trade {id} has no order to {side:?}");
-        let limit = order.filter(|it| !it.terms.instructions().average_price).and_then(|it| it.terms.price);
-        let is_within = |limit| if side == Side::Buy { price <= limit } else { price >= limit };
-        ensure!(limit.is_none_or(is_within), Limit, "trade {id} at {price} passes a limit of {limit:?}");
+        let allows = |order: &OrderState| {
+            let is_within = |limit| if side == Side::Buy { price <= limit } else { price >= limit };
+            order.terms.instructions().average_price || order.terms.price.is_none_or(is_within)
+        };
+        // One timer can release several delayed requests, so the trade may have come before a replace.
+        let mut earlier = changes.orders.iter().filter_map(|(before, _)| before.as_ref());
+        let before = earlier.find(|before| Some(before.id) == trade.party(side).order);
+        let limit = order.as_ref().and_then(|order| order.terms.price);
+        ensure!(
+            order.iter().chain(before).any(allows),
+            Limit,
+            "trade {id} at {price} passes a limit of {limit:?}"
+        );
     }
     Ok(())
 }

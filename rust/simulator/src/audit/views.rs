@@ -1,6 +1,6 @@
 //! Each client's view of its orders, built from its execution reports alone, agrees with the exchange.
 
-use xchg_exchange::{Config, Port, SessionId};
+use xchg_exchange::{Config, Event, Port, SessionId};
 use xchg_fix::{Fields, Message, msg_type, tag, values};
 use xchg_market::OrderState;
 use xchg_units::{Decimal, Map, Set, Text};
@@ -16,6 +16,7 @@ values! {
     enum NotNews { Rejected = b"8", TradeCorrect = b"G", TradeCancel = b"H", OrderStatus = b"I" }
     enum NoOrder { Quote = b"2", PrivatelyNegotiated = b"3", QuoteRequest = b"6" }
     enum Leg { Individual = b"2" }
+    enum Wanted { LegsOnly = b"2" }
     enum Pending { Cancel = b"6", Replace = b"E" }
     enum TransType { Cancel = b"1", Correct = b"2", Status = b"3" }
 }
@@ -38,15 +39,23 @@ pub(super) struct Views {
     orders: Map<(SessionId, Text), Believed>,
     /// The Side, OrderID and ExecID of each fill.
     fills: Set<(SessionId, [Text; 3])>,
+    /// The sessions that have asked to hear of a multileg order's fills by leg alone.
+    by_leg: Set<SessionId>,
 }
 
 impl Views {
     pub fn new(config: &Config) -> Self {
         let drop_copies = config.venues.drop_copy.iter().map(|copy| copy.comp_id.clone()).collect();
-        Self { drop_copies, orders: Map::default(), fills: Set::default() }
+        Self { drop_copies, orders: Map::default(), fills: Set::default(), by_leg: Set::default() }
     }
 
     pub fn check(&mut self, moment: &Moment, sent: &[Sent], changes: &Changes) -> Result<(), Finding> {
+        if let Event::Inbound { connection, bytes, .. } = *moment.event
+            && Message::parse(bytes)
+                .is_ok_and(|it| it.required::<Wanted>(tag::MULTI_LEG_RPT_TYPE_REQ).is_ok())
+        {
+            self.by_leg.extend(moment.exchange.sessions().session_of(connection));
+        }
         for Sent { session, message, .. } in sent {
             if message.msg_type() == msg_type::EXECUTION_REPORT && !self.is_drop_copy(moment, *session) {
                 self.read(*session, message)?;
@@ -111,7 +120,9 @@ impl Views {
                 "a closed order is reported open: {report:?}"
             );
             ensure!(
-                now.is_corrected || now.cum_qty == before.cum_qty + last_qty,
+                now.is_corrected
+                    || now.has_legs && self.by_leg.contains(&session)
+                    || now.cum_qty == before.cum_qty + last_qty,
                 View,
                 "the fills do not add up from a CumQty of {}: {report:?}",
                 before.cum_qty
@@ -133,7 +144,8 @@ impl Views {
             return Ok(());
         };
         let named = moment.exchange.venue().order_of(identity.session, identity.cl_ord_id.as_bytes());
-        if named != Some(order.id) {
+        let has_legs = !moment.exchange.market().legs(order.instrument).is_empty();
+        if named != Some(order.id) || has_legs && self.by_leg.contains(&identity.session) {
             // Such as the side of a quote, whose owner is owed reports of its fills alone.
             let own = sent.iter().filter(|it| it.session == identity.session);
             let told: Decimal = own.filter_map(|it| it.message.required::<Decimal>(tag::LAST_QTY).ok()).sum();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use xchg_exchange::{
     Command, Config, ConnectionId, Event, FaultCommand, Output, SessionAction, SessionCommand, SessionId,
 };
-use xchg_fix::{Dictionary, Fields, Frame, Framer, Message, Version, msg_type, tag};
+use xchg_fix::{DataType, Dictionary, Fields, Frame, Framer, Message, RejectReason, Version, msg_type, tag};
 use xchg_session::Overnight;
 use xchg_units::{Decimal, Map, Set};
 
@@ -179,7 +179,13 @@ fn check_fit(dictionary: &Dictionary, message: &Message) -> Result<(), Finding> 
     // FIX 4.0 and 4.1 have whole quantities only, and are told the truth when another version trades a fraction.
     let value = violation.tag.and_then(|tag| message.optional::<Decimal>(tag.try_into().ok()?).ok()?);
     let is_fraction = dictionary.version() < Version::Fix42 && value.is_some_and(|value| value.places() > 0);
-    ensure!(is_fraction, Dictionary, "{violation} in {message:?}");
+    // A tolerant session takes any text for a currency, and gets its own text back.
+    let field = violation.tag.and_then(|tag| dictionary.field(tag.try_into().ok()?));
+    let is_own_code = violation.reason == RejectReason::IncorrectDataFormat
+        && field.is_some_and(|it| {
+            matches!(it.data_type, DataType::Currency | DataType::Country | DataType::Language)
+        });
+    ensure!(is_fraction || is_own_code, Dictionary, "{violation} in {message:?}");
     Ok(())
 }
 

@@ -111,10 +111,10 @@ impl Writing<'_> {
                 depth < STRAY_DEPTH_MAX && self.stray_odds.is_some_and(|odds| self.values.dice.one_in(odds));
             let is_wanted = is_needed || wish.map_or(is_stray, |wish| !matches!(wish, Wish::Absent));
             // A data field writes its own length.
-            let is_length = || self.dictionary.data_after(tag).is_some();
-            let Some(field) = self.dictionary.field(tag).filter(|_| is_wanted && !is_length()) else {
+            if !is_wanted || self.dictionary.data_after(tag).is_some() {
                 continue;
-            };
+            }
+            let Some(field) = self.dictionary.field(tag) else { continue };
             let value = match wish {
                 Some(Wish::Values(by_entry)) => self.wished(field, &by_entry[entry % by_entry.len()]),
                 _ => Some(self.unwished(field)),
