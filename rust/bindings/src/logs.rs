@@ -141,11 +141,6 @@ impl Messages {
         self.has_ended
     }
 
-    #[getter]
-    fn journal_bytes_read(&self) -> u64 {
-        if let Origin::Journal(transcript) = &self.origin { transcript.bytes_read() } else { 0 }
-    }
-
     fn counts(&mut self) -> PyResult<Vec<u64>> {
         Ok(self.conversation()?.log.counts().into())
     }
@@ -160,7 +155,8 @@ impl Messages {
             checker.take(&message);
             Ok(())
         })? {
-            report(progress, self.journal_bytes_read())?;
+            let bytes_read = if let Origin::Journal(it) = &self.origin { it.bytes_read() } else { 0 };
+            report(progress, bytes_read)?;
         }
         to_python(progress.py(), &checker.finish())
     }
