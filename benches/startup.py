@@ -1,5 +1,6 @@
 """Starting up, beside a bare `python -c pass`."""
 
+import compileall
 import subprocess
 import sys
 import time
@@ -22,6 +23,8 @@ def to_listening_ms():
 
 
 def main():
+    # As pip does, even where Python has been told to write no bytecode.
+    compileall.compile_dir(rig.ROOT / "python", quiet=1)
     bare, helped, served = side_by_side(
         lambda: to_exit_ms(sys.executable, "-c", "pass"),
         lambda: to_exit_ms(rig.XCHG, "--help"),
