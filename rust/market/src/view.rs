@@ -54,6 +54,10 @@ impl Market {
         self.orders.state(id)
     }
 
+    pub fn is_open(&self, id: OrderId) -> bool {
+        self.orders.open(id).is_some()
+    }
+
     /// `None` unless the order rests at a price.
     pub fn queue_position(&self, id: OrderId) -> Option<QueuePosition> {
         let slot = self.orders.open(id).filter(|&slot| self.orders[slot].place == Place::Level)?;

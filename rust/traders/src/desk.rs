@@ -6,6 +6,7 @@ use xchg_market::{
 };
 use xchg_units::{Decimal, Timestamp};
 
+const CENT: Decimal = Decimal::new(1, 2);
 const ROUND_LOT: Decimal = Decimal::new(100, 0);
 
 pub(crate) struct Desk<'a> {
@@ -21,8 +22,12 @@ impl Desk<'_> {
     }
 
     /// The instrument's tick, or else one that suits the price: 0.01 from 1 up, and finer below.
+    #[inline]
     pub fn tick_at(&self, price: Decimal) -> Decimal {
         self.config().tick_at(price).unwrap_or_else(|| {
+            if price >= Decimal::ONE {
+                return CENT;
+            }
             let places = (2..Decimal::PLACES).find(|&places| Decimal::new(100, places) <= price.abs());
             Decimal::new(1, places.unwrap_or(Decimal::PLACES))
         })
@@ -51,7 +56,7 @@ impl Desk<'_> {
     }
 
     pub fn is_open(&self, order: OrderId) -> bool {
-        self.market.order(order).is_some_and(|order| order.status.is_open())
+        self.market.is_open(order)
     }
 
     pub fn rest(

@@ -139,8 +139,13 @@ impl Decimal {
     }
 
     /// The nearest multiple of `step` at or below. A step of zero leaves the value alone.
+    #[inline]
     pub fn floor_to(self, step: Self) -> Self {
-        Self(self.0 - self.billionths().checked_rem_euclid(step.0).unwrap_or(0))
+        let excess = match (i64::try_from(self.0), i64::try_from(step.0)) {
+            (Ok(value), Ok(step)) => value.checked_rem_euclid(step).map(i128::from),
+            _ => self.billionths().checked_rem_euclid(step.0),
+        };
+        Self(self.0 - excess.unwrap_or(0))
     }
 
     /// The nearest multiple of `step` at or above. A step of zero leaves the value alone.

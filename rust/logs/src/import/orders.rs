@@ -109,7 +109,7 @@ impl Orders {
     }
 
     pub fn forget_closed(&mut self, market: &Market) {
-        self.orders.retain(|&order, _| market.order(order).is_some_and(|order| order.status.is_open()));
+        self.orders.retain(|&order, _| market.is_open(order));
         self.by_cl_ord_id.retain(|_, order| self.orders.contains_key(order));
         self.by_venue_id.retain(|_, (order, _)| self.orders.contains_key(order));
     }

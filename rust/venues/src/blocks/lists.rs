@@ -55,7 +55,7 @@ impl Lists {
 
 impl List {
     pub fn is_open(&self, market: &Market) -> bool {
-        self.orders.iter().any(|&id| market.order(id).is_some_and(|order| order.status.is_open()))
+        self.orders.iter().any(|&id| market.is_open(id))
     }
 }
 
