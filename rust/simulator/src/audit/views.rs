@@ -96,9 +96,10 @@ impl Views {
         }
         let before = self.orders.get(&key);
         // While a request is pending, OrdStatus says so, whatever else has become of the order.
+        let looks_spent =
+            || number(tag::CUM_QTY) == number(tag::ORDER_QTY) || before.is_some_and(|it| it.is_closed);
         let is_spent = report.required::<Pending>(tag::ORD_STATUS).is_ok()
-            && number(tag::LEAVES_QTY)
-                .map_or(number(tag::CUM_QTY) == number(tag::ORDER_QTY), Decimal::is_zero);
+            && number(tag::LEAVES_QTY).map_or_else(looks_spent, Decimal::is_zero);
         let now = Believed {
             symbol: text(tag::SYMBOL),
             has_legs: report.has(tag::NO_LEGS) || before.is_some_and(|before| before.has_legs),
