@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from pathlib import Path
 
 from xchg.framing import SOH, envelop
 
@@ -40,6 +41,8 @@ def write_log(path, messages):
 
 def measure(command, folder):
     """CPU seconds, which a busy machine disturbs less than it does the clock on the wall, and peak megabytes."""
+    # A child starts with its parent's peak, and earlier benchmarks may have raised that.
+    Path("/proc/self/clear_refs").write_text("5")
     # Given /dev/null to write to, grep stops at the first match.
     with (folder / "output").open("wb") as output:
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
