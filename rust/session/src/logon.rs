@@ -208,8 +208,9 @@ impl Sessions {
         self.notice(step, id, format_args!("logged on ({version}, heartbeat {interval_s} s{reset})"));
         self.arm_link(id);
 
-        if let Some(from) = terms.next_expected.filter(|&from| from < logon_sequence) {
-            self.resend(step, id, from.max(1)..=logon_sequence);
+        if let Some(from) = terms.next_expected.map(|from| from.max(1)).filter(|&from| from < logon_sequence)
+        {
+            self.resend(step, id, from..=logon_sequence);
         }
         if !in_turn {
             self.wait_for_turn(step, id, terms.sequence, Early::Answered);

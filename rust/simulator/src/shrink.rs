@@ -10,13 +10,15 @@ use xchg_engine::{Engine, Options, Replayer};
 use xchg_exchange::{ConnectionId, Event, Exchange};
 use xchg_fix::{Fields, Message, envelope, tag};
 use xchg_journal::{Header, Reader};
-use xchg_units::Timestamp;
+use xchg_units::{Duration, Timestamp};
 
 use crate::world::fire_timers;
 use crate::{Check, Finding, audit, remove_journal};
 
 /// Bounds the time that shrinking takes.
 const EVENTS_TRIED_MAX: usize = 150_000;
+/// Leaving a restart out can leave days of timers to fire, where the exchange had been down.
+const PAUSE_MAX: Duration = Duration::from_secs(1800);
 
 #[derive(Clone)]
 struct Step {
@@ -82,6 +84,9 @@ fn write(header: &Header, steps: &[Step], path: &Path) -> Result<(), Finding> {
     let mut engine = Engine::create(header.clone(), Some(path), Options::default())?;
     for step in steps {
         if !matches!(step.event, Event::Restarted { .. }) {
+            if step.time - engine.now() > PAUSE_MAX {
+                break;
+            }
             fire_timers(&mut engine, step.time)?;
         }
         let is_possible = match step.event {

@@ -31,6 +31,11 @@ impl Changes {
     pub fn is_empty(&self) -> bool {
         self.orders.is_empty() && self.trades.is_empty() && !self.day_ended
     }
+
+    fn has_kept_price(&self, id: OrderId) -> bool {
+        let mut own = self.orders.iter().filter(|(_, after)| after.id == id);
+        own.all(|(before, after)| before.as_ref().is_some_and(|it| it.terms.price == after.terms.price))
+    }
 }
 
 type Quantities = BTreeMap<(OrderId, InstrumentId), Decimal>;
@@ -42,11 +47,11 @@ impl Ledger {
         Self { open: open.collect(), next_order: market.next_order_id(), tape: market.trades().to_vec() }
     }
 
-    pub fn update(&mut self, market: &Market, may_end_day: bool) -> Result<Changes, Finding> {
+    pub fn update(&mut self, market: &Market, is_from_above: bool) -> Result<Changes, Finding> {
         let mut changes = Changes::default();
         self.compare_orders(market, &mut changes);
         let traded = self.compare_trades(market, &mut changes);
-        ensure!(may_end_day || !changes.day_ended, Conservation, "an order or a trade has vanished");
+        ensure!(is_from_above || !changes.day_ended, Conservation, "an order or a trade has vanished");
         for id in market.select(&Selection::default()) {
             ensure!(self.open.contains_key(&id), Revival, "order {id} was closed, and is open again");
         }
@@ -55,7 +60,9 @@ impl Ledger {
         }
         if !changes.day_ended {
             check_fills(market, &changes, traded)?;
-            changes.trades.iter().try_for_each(|trade| check_parties(market, &changes, trade))?;
+            // A timer or a command can release several held requests, so a replace may have followed the trade.
+            let may_be_repriced = |id| is_from_above && !changes.has_kept_price(id);
+            changes.trades.iter().try_for_each(|trade| check_parties(market, trade, may_be_repriced))?;
         }
         Ok(changes)
     }
@@ -161,7 +168,11 @@ fn check_fills(market: &Market, changes: &Changes, mut traded: Quantities) -> Re
     Ok(())
 }
 
-fn check_parties(market: &Market, changes: &Changes, trade: &Trade) -> Result<(), Finding> {
+fn check_parties(
+    market: &Market,
+    trade: &Trade,
+    may_be_repriced: impl Fn(OrderId) -> bool,
+) -> Result<(), Finding> {
     let Trade { id, price, quantity, .. } = *trade;
     ensure!(quantity.is_positive(), Conservation, "trade {id} is for {quantity}");
     // The operator can publish a trade of any kind, between no orders at all.
@@ -176,19 +187,10 @@ fn check_parties(market: &Market, changes: &Changes, trade: &Trade) -> Result<()
         }
         let order = order.filter(|order| (order.side, order.instrument) == (side, trade.instrument));
         ensure!(order.is_some(), Conservation, "trade {id} has no order to {side:?}");
-        let allows = |order: &OrderState| {
-            let is_within = |limit| if side == Side::Buy { price <= limit } else { price >= limit };
-            order.terms.instructions().average_price || order.terms.price.is_none_or(is_within)
-        };
-        // One timer can release several delayed requests, so the trade may have come before a replace.
-        let mut earlier = changes.orders.iter().filter_map(|(before, _)| before.as_ref());
-        let before = earlier.find(|before| Some(before.id) == trade.party(side).order);
-        let limit = order.as_ref().and_then(|order| order.terms.price);
-        ensure!(
-            order.iter().chain(before).any(allows),
-            Limit,
-            "trade {id} at {price} passes a limit of {limit:?}"
-        );
+        let limit = order.filter(|it| !it.terms.instructions().average_price && !may_be_repriced(it.id));
+        let limit = limit.and_then(|it| it.terms.price);
+        let is_within = |limit| if side == Side::Buy { price <= limit } else { price >= limit };
+        ensure!(limit.is_none_or(is_within), Limit, "trade {id} at {price} passes a limit of {limit:?}");
     }
     Ok(())
 }

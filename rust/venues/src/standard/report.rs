@@ -195,8 +195,11 @@ impl Report<'_> {
             .field(tag::EXEC_ID, self.exec_id)
             .optional(tag::EXEC_REF_ID, execution.refers_to());
         write_state(body, version, execution.exec_type(), OrdStatus::of(order), self.pending);
+        // A drop copy may be in a version that has no sides for multileg orders.
+        let side =
+            if version < Version::Fix43 && self.side.is_multileg() { order.side.into() } else { self.side };
         body.field(tag::SYMBOL, symbol)
-            .field(tag::SIDE, self.side)
+            .field(tag::SIDE, side)
             .field(tag::ORDER_QTY, order.terms.quantity)
             .optional(tag::PRICE, order.terms.price);
         self.echoed.write(body, reader, text.is_some());
