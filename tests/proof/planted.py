@@ -20,8 +20,9 @@ RUNS = "200"
 FAULTS = {
     "queue-skips-its-head": (
         "market/src/matching.rs",
-        "for mut cursor in heads {",
-        "for mut cursor in heads { if ON { cursor = cursor.and_then(|it| self.orders[it].in_queue.next).or(cursor); }",
+        "let heads = [level.lit.head, level.hidden.head];",
+        "let heads = [level.lit.head, level.hidden.head]"
+        ".map(|head| head.and_then(|it| self.orders[it].in_queue.next).filter(|_| ON).or(head));",
     ),
     "larger-order-keeps-its-place": (
         "market/src/admission.rs",
@@ -51,15 +52,15 @@ FAULTS = {
     ),
     "expiry-is-not-reported": (
         "venues/src/venue.rs",
-        "self.on_market_event(context, &event);",
-        "if !(ON && matches!(event, Event::Order { change: xchg_market::Change::Expired, .. })) "
-        "{ self.on_market_event(context, &event); }",
+        "events.iter().for_each(",
+        "events.retain(|it| !(ON && matches!(it, Event::Order { change: xchg_market::Change::Expired, .. }))); "
+        "events.iter().for_each(",
     ),
     "fill-is-reported-twice": (
         "venues/src/venue.rs",
-        "for event in events.drain(..) {",
-        "for event in events.drain(..) { if ON && matches!(event, Event::Order { change: "
-        "xchg_market::Change::Filled(_), .. }) { self.on_market_event(context, &event); }",
+        "|event| self.on_market_event(context, event)",
+        "|event| { if ON && matches!(event, Event::Order { change: xchg_market::Change::Filled(_), .. }) "
+        "{ self.on_market_event(context, event); } self.on_market_event(context, event) }",
     ),
     "number-is-skipped": (
         "session/src/session.rs",
