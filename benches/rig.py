@@ -1,6 +1,8 @@
 """The servers that are measured, and the load client that is pointed at them."""
 
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -65,7 +67,8 @@ def scratch():
 
 @contextmanager
 def running(*command, venue="standard"):
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes, text=True, process_group=0) as process:
         try:
             lines = []
             for line in process.stdout:
@@ -74,7 +77,8 @@ def running(*command, venue="standard"):
                     break
             yield Server(process, lines, venue)
         finally:
-            process.kill()
+            # With its indexer, which would go on writing beside the journal.
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 @contextmanager
