@@ -55,6 +55,10 @@ connections_max = 5
             "connection_max",
             'line 18: unknown key "connection_max" in [limits]. Did you mean',
         ),
+        pytest.param(
+            "max = 5", "max = " + "9" * 5000, "line 18: this number has too many digits.", id="long"
+        ),
+        ('"0.05"', "1e" + "9" * 30, "line 14: this number has too many digits."),
         ("max = 5", "max = -5", 'line 18: "connections_max" in [limits]: must be a whole number'),
         (
             "[limits]\nconnections_max = 5",

@@ -86,6 +86,11 @@ def _parsed(source: Source) -> Table:
         raise XchgError(
             f"{source.name}, line {index + source.first_line}: this is not TOML. {cause}.{advice}"
         ) from None
+    except (ValueError, ArithmeticError):
+        # Python reads no integer of thousands of digits, and no decimal with such an exponent.
+        found = re.search(r"[\d_]{600}|\d[eE][-+]?[\d_]{18}", source.text)
+        line = source.text.count("\n", 0, found.start() if found else 0) + source.first_line
+        raise XchgError(f"{source.name}, line {line}: this number has too many digits.") from None
     except RecursionError:
         raise XchgError(f"{source.name}: its values are nested too deeply.") from None
 
