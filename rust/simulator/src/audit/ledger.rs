@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use xchg_fix::{Fields, tag};
 use xchg_market::{
     AfterTradeChange, InstrumentId, Market, OrderId, OrderState, Selection, Side, Status, Trade, TradeKind,
 };
 use xchg_units::Decimal;
 
+use super::{Moment, Sent};
 use crate::Finding;
 use crate::finding::ensure;
 
@@ -47,11 +49,15 @@ impl Ledger {
         Self { open: open.collect(), next_order: market.next_order_id(), tape: market.trades().to_vec() }
     }
 
-    pub fn update(&mut self, market: &Market, is_from_above: bool) -> Result<Changes, Finding> {
-        let mut changes = Changes::default();
+    pub fn update(&mut self, moment: &Moment, sent: &[Sent]) -> Result<Changes, Finding> {
+        let (market, mut changes) = (moment.exchange.market(), Changes::default());
         self.compare_orders(market, &mut changes);
         let traded = self.compare_trades(market, &mut changes);
-        ensure!(is_from_above || !changes.day_ended, Conservation, "an order or a trade has vanished");
+        ensure!(
+            moment.is_from_above() || !changes.day_ended,
+            Conservation,
+            "an order or a trade has vanished"
+        );
         for id in market.select(&Selection::default()) {
             ensure!(self.open.contains_key(&id), Revival, "order {id} was closed, and is open again");
         }
@@ -60,8 +66,9 @@ impl Ledger {
         }
         if !changes.day_ended {
             check_fills(market, &changes, traded)?;
-            // A timer or a command can release several held requests, so a replace may have followed the trade.
-            let may_be_repriced = |id| is_from_above && !changes.has_kept_price(id);
+            // One event can release several requests that were held, or queued behind a gap.
+            let is_compound = has_replace_after_fill(sent);
+            let may_be_repriced = |id| is_compound || moment.is_from_above() && !changes.has_kept_price(id);
             changes.trades.iter().try_for_each(|trade| check_parties(market, trade, may_be_repriced))?;
         }
         Ok(changes)
@@ -115,6 +122,11 @@ impl Ledger {
         self.tape.extend_from_slice(&changes.trades);
         traded
     }
+}
+
+fn has_replace_after_fill(sent: &[Sent]) -> bool {
+    let mut later = sent.iter().skip_while(|it| !it.last_qty().is_positive());
+    later.any(|it| it.message.has(tag::ORIG_CL_ORD_ID) && !it.last_qty().is_positive())
 }
 
 fn check_quantities(order: &OrderState) -> Result<(), Finding> {

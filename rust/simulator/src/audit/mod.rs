@@ -10,9 +10,10 @@ use std::path::Path;
 
 use xchg_engine::Replayer;
 use xchg_exchange::{Event, Exchange, Output, Outputs, SessionId};
-use xchg_fix::{Dictionary, Message};
+use xchg_fix::{Dictionary, Fields, Message, tag};
 use xchg_journal::Reader;
 use xchg_session::Service;
+use xchg_units::Decimal;
 
 pub use self::tally::Tally;
 use self::{books::Books, ledger::Ledger, views::Views, wire::Wire};
@@ -32,6 +33,13 @@ struct Sent<'a> {
     session: SessionId,
     sequence: u64,
     message: Message<'a>,
+}
+
+impl Sent<'_> {
+    /// A reject may repeat a quantity below zero, which is no fill.
+    fn last_qty(&self) -> Decimal {
+        self.message.required(tag::LAST_QTY).map_or(Decimal::ZERO, |it: Decimal| it.max(Decimal::ZERO))
+    }
 }
 
 struct Auditor {
@@ -70,7 +78,7 @@ impl Auditor {
     fn check(&mut self, moment: &Moment) -> Result<(), Finding> {
         let (market, sent) = (moment.exchange.market(), moment.first_sendings()?);
         self.wire.check(moment, &sent)?;
-        let changes = self.ledger.update(market, moment.is_from_above())?;
+        let changes = self.ledger.update(moment, &sent)?;
         if !changes.is_empty() || moment.is_from_above() {
             market.check_invariants().map_err(|text| Finding::new(Check::Structure, text))?;
             self.books.check(market, &changes)?;

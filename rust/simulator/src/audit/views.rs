@@ -149,7 +149,7 @@ impl Views {
         if named != Some(order.id) || has_legs && self.by_leg.contains(&identity.session) {
             // Such as the side of a quote, whose owner is owed reports of its fills alone.
             let own = sent.iter().filter(|it| it.session == identity.session);
-            let told: Decimal = own.filter_map(|it| it.message.required::<Decimal>(tag::LAST_QTY).ok()).sum();
+            let told: Decimal = own.map(Sent::last_qty).sum();
             ensure!(told >= gained, View, "a fill of {gained} for order {} is not reported", order.id);
             return Ok(());
         }
