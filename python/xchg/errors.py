@@ -40,7 +40,7 @@ class SchemaError(XchgError):
 
 _EXPECTED = {
     r"expected u\w{1,4}$": "a whole number that is not negative, and not too large",
-    r"expected i\w{1,4}$|number out of range": "a whole number that is not too large",
+    r"expected i\w{1,4}$|number out of range|int too (large|big)": "a whole number that is not too large",
     r"expected a boolean": "true or false",
     r"expected a string": "text in quotes",
     r"expected a sequence": "a list",
