@@ -1,7 +1,7 @@
 //! Market-on-close orders that trade with each other during the day, under [`MarketOnClose::MatchEarly`].
 //!
 //! They trade at the last price, which is provisional. Once the closing price is known, each such trade is
-//! corrected to it. What finds no partner joins the closing auction as usual.
+//! corrected to it, and later ones are made at it. What finds no partner joins the closing auction as usual.
 
 use xchg_units::{Decimal, Timestamp};
 
@@ -52,7 +52,8 @@ impl Market {
         let book = &self.books[instrument];
         let [buys, sells] = Side::BOTH.map(|side| &book.awaiting_close[side as usize]);
         let (buy, sell) = (buys.first()?, sells.first()?);
-        Some((book.recent_price.filter(|_| book.is_trading())?, [buy.min(sell).1, buy.max(sell).1]))
+        let price = book.statistics.close.or(book.recent_price).filter(|_| book.is_trading())?;
+        Some((price, [buy.min(sell).1, buy.max(sell).1]))
     }
 
     /// Takes a closing price from elsewhere, such as the instrument's primary market.
@@ -66,7 +67,9 @@ impl Market {
         self.books[instrument].config.check_sign("price", price)?;
         self.rules.bounds.map_or(Ok(()), |bounds| bounds.check_price(price))?;
         self.books[instrument].statistics.close = Some(price);
-        self.confirm_close(instrument, &mut Step { now, events });
+        let step = &mut Step { now, events };
+        self.confirm_close(instrument, step);
+        self.settle(instrument, step);
         Ok(())
     }
 
