@@ -68,6 +68,11 @@ impl Tickets {
 
     /// `comp_id` is the sender's, if a session sent the request.
     pub fn read(&mut self, request: &Message, comp_id: &[u8], made: Made) -> Result<Ticket, Refusal> {
+        // To ignore it would put a trade that has been agreed into the book, as a live order.
+        if made == Made::OnBook && request.has(tag::OFF_EXCH_TRADE_REPORT_TYPE) {
+            let text = "OffExchTradeReportType (8181) is for a trade report: add OffExchangeTrade (6808) Y";
+            return Err(Refusal::because(Reason::Terms, text));
+        }
         let named = party(request, tag::EXEC_BROKER, PartyRole::ExecutingFirm)?;
         let participant = self.participants.responsible(comp_id, named)?;
         let clearing_firm = party(request, tag::CLEARING_FIRM, PartyRole::ClearingFirm)?;
