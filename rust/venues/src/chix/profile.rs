@@ -27,7 +27,8 @@ const FEED: Service = Service {
         overnight: Overnight::Reset,
         logout_text_bytes_max: TEXT_BYTES_MAX,
         reject_text_bytes_max: TEXT_BYTES_MAX,
-        unsupported_text: "The feed port only publishes trades: send orders and requests to the main port",
+        unsupported_text: "The feed port only publishes trades: send orders and requests to the main port, \
+                           which xchg serve prints after 'listening on'",
         ..xchg_session::Rules::STANDARD
     },
     dictionary: |_| &FEED_DICTIONARY,
