@@ -106,6 +106,9 @@ pub fn read(
         ..Instructions::default()
     };
     let time_in_force = time_in_force(order, ord_type)?;
+    if time_in_force == TimeInForce::GoodTillDate && instructions.expiry.is_none() {
+        return Err(contradiction("A good-till-date order needs an ExpireDate (432) or an ExpireTime (126)"));
+    }
     Ok(Terms { kind, price, quantity, time_in_force, instructions: instructions.shared() })
 }
 
