@@ -130,6 +130,9 @@ impl OrderEntry {
             Change::Restated(Restatement::NewDay) => {
                 Execution::Restated(Renewal, "Carried over to a new day")
             }
+            Change::Restated(Restatement::Repriced) if is_pegged && order.working_price.is_none() => {
+                Execution::Restated(PegRefresh, "The peg has no price to follow, and waits outside the book")
+            }
             Change::Restated(Restatement::Repriced) if is_pegged => {
                 Execution::Restated(PegRefresh, "The peg has moved")
             }
