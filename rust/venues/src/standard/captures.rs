@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Version, msg_type, tag, values};
-use xchg_market::{Fill, InstrumentId, OrderId, Side, Trade, TradeKind};
+use xchg_market::{Fill, InstrumentId, OrderId, Reason, Side, Trade, TradeKind};
 use xchg_session::{BusinessRejectReason, SessionId};
 use xchg_units::{Date, Text, Timestamp};
 
@@ -15,7 +15,10 @@ use super::report::{Report, is_aggressor};
 use crate::Context;
 use crate::blocks::codes::{ExecType, NO_SYMBOL, OrderSide};
 use crate::blocks::fitted::Fitted;
+use crate::blocks::refusal::Refusal;
 use crate::blocks::{instrument, terms};
+
+const NANOS_PER_MILLI: i64 = 1_000_000;
 
 values! {
     enum TradeRequestType { All = b"0", Matched = b"1" }
@@ -32,6 +35,38 @@ pub struct Criteria {
     cl_ord_id: Option<Text>,
     exec_id: Option<Text>,
     trade_id: Option<Text>,
+    period: Period,
+}
+
+/// From NoDates. One entry gives a day, and a time from which; two give the first and the last of each.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+struct Period {
+    dates: [Option<Date>; 2],
+    times: [Option<Timestamp>; 2],
+}
+
+impl Period {
+    fn read(request: &Message) -> Result<Self, Refusal> {
+        let mut period = Self::default();
+        for (index, entry) in request.group(tag::NO_DATES).enumerate() {
+            if index >= period.dates.len() {
+                let text = "NoDates (580) must be 1 for a day, or 2 for the first and the last of a range";
+                return Err(Refusal::because(Reason::Terms, text));
+            }
+            period.dates[index..].fill(entry.optional(tag::TRADE_DATE)?);
+            period.times[index] = entry.optional(tag::TRANSACT_TIME)?;
+        }
+        Ok(period)
+    }
+
+    fn contains(&self, date: Date, time: Timestamp) -> bool {
+        fn is_within<T: Ord + Copy>([first, last]: [Option<T>; 2], value: T) -> bool {
+            first.is_none_or(|first| first <= value) && last.is_none_or(|last| value <= last)
+        }
+        // A range that ends at the time which a report gave must hold that trade.
+        let as_reported = Timestamp::from_nanos(time.as_nanos() - time.as_nanos() % NANOS_PER_MILLI);
+        is_within(self.dates, date) && is_within(self.times, as_reported)
+    }
 }
 
 impl Criteria {
@@ -50,6 +85,7 @@ impl Criteria {
             cl_ord_id: text(tag::CL_ORD_ID),
             exec_id: text(tag::EXEC_ID).or_else(|| text(tag::TRADE_REPORT_ID)),
             trade_id: text(tag::TRD_MATCH_ID).or_else(|| text(tag::TRADE_ID)),
+            period: Period::read(request).map_err(|refusal| (TradeRequestResult::Other, refusal.text))?,
         })
     }
 
@@ -63,6 +99,7 @@ impl Criteria {
             && is(&self.order_id, capture.order.0)
             && is(&self.exec_id, capture.exec_id)
             && is(&self.trade_id, capture.fill.trade.0)
+            && self.period.contains(capture.date, capture.time)
     }
 }
 
