@@ -1,4 +1,5 @@
 import random
+import struct
 from pathlib import Path
 
 import dpkt
@@ -55,12 +56,62 @@ def test_split_reordered_and_retransmitted_segments_give_each_message_once(run, 
 
 @pytest.mark.parametrize(
     ("link_type", "wrap"),
-    [(0, lambda ip: b"\2\0\0\0" + bytes(ip)), (101, bytes), (113, lambda ip: dpkt.sll.SLL(data=ip))],
+    [
+        (0, lambda ip: b"\2\0\0\0" + bytes(ip)),
+        (101, bytes),
+        (0x44000065, lambda ip: bytes(ip) + b"FCS!"),
+        (113, lambda ip: dpkt.sll.SLL(data=ip)),
+    ],
 )
 def test_link_layers(run, link_type, wrap):
     talk = orders(2)
     capture = write(segments((CLIENT, VENUE), "".join(talk.messages), 100), link_type=link_type, wrap=wrap)
     assert run("decode", capture, "-f", "fix").lines == talk.barred
+
+
+def test_the_first_segment_may_be_late_in_a_capture_with_no_handshake(run):
+    talk = orders(2)
+    packets = segments((CLIENT, VENUE), "".join(talk.messages), 50)
+    assert run("decode", write(packets[::-1]), "-f", "fix").lines == talk.barred
+
+
+def test_a_segment_may_be_captured_after_the_answer_that_acknowledges_it(run):
+    talk = Talk().order("o1").report("o1", "V-1")
+    request, answer = (message.encode() for message in talk.messages)
+    first, late, *rest = segments((CLIENT, VENUE), talk.messages[0], 50)
+    acknowledgement = packet((VENUE, CLIENT), 0, answer, ACK, len(request))
+    done = run("decode", write([*handshake(), first, *rest, acknowledgement, late]), "-f", "fix")
+    assert (done.lines, done.err) == (talk.barred, "capture: read 2 messages\n")
+
+
+def test_each_interface_and_section_of_a_pcapng_has_its_own_link_and_clock(run):
+    def block(order, kind, layout, *values, data=b""):
+        body = struct.pack(order + layout, *values) + data + bytes(-len(data) % 4)
+        size = struct.pack(f"{order}I", len(body) + 12)
+        return struct.pack(f"{order}I", kind) + size + body + size
+
+    def section(order):
+        return block(order, 0x0A0D0D0A, "IHHq", 0x1A2B3C4D, 1, 0, -1)
+
+    def enhanced(order, interface, ticks, data):
+        return block(order, 6, "5I", interface, *divmod(ticks, 2**32), len(data), len(data), data=data)
+
+    talk = orders(3)
+    one, two, three = segments((CLIENT, VENUE), "".join(talk.messages), len(talk.messages[0]))
+    blocks = [
+        section("<"),
+        block("<", 1, "HHI", 1, 0, 0),
+        block("<", 1, "HHIHHB3x", 101, 0, 0, 9, 1, 9),  # Raw IP, in nanoseconds
+        enhanced("<", 1, 1_772_460_001 * 10**9, bytes(one)),
+        enhanced("<", 0, 1_772_460_002 * 10**6, bytes(dpkt.ethernet.Ethernet(data=two))),
+        section(">"),
+        block(">", 1, "HHI", 101, 0, 0),
+        block(">", 3, "I", len(three), data=bytes(three)),  # A simple packet, which has no time
+    ]
+    Path("capture").write_bytes(b"".join(blocks))
+    entries = run("decode", "capture", "-f", "json").objects
+    assert [entry["fix"] for entry in entries] == talk.barred
+    assert [entry["time"][17:] for entry in entries] == ["01.000Z", "02.000Z", "00.003Z"]
 
 
 def test_a_lost_packet_costs_only_its_message_and_is_reported(run):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from xchg.logs.colour import without_colour
+from xchg.logs.dressing import undressed
 
 LOG = Path(__file__).parents[2] / "examples" / "gateway.log"
 COLOURED = "\x1b[01;31m\x1b[KACME\x1b[m\x1b[K"
@@ -13,10 +13,10 @@ def test_the_colour_of_a_match_is_no_part_of_a_field(run):
     assert run("decode", "found.log", "--format", "fix").out == run("decode", LOG, "--format", "fix").out
 
 
-def test_colour_goes_wherever_a_block_ends():
-    data = f"55={COLOURED}|58=\x1b[1m|\x1b".encode()
+def test_colour_and_escaped_equals_signs_go_wherever_a_block_ends():
+    data = f"55\\u003d{COLOURED}|58=\x1b[1m|\x1b".encode()
     for cut in range(len(data)):
-        assert b"".join(without_colour([data[:cut], data[cut:]])) == b"55=ACME|58=\x1b[1m|\x1b"
+        assert b"".join(undressed([data[:cut], data[cut:]])) == b"55=ACME|58=\x1b[1m|\x1b"
 
 
 def test_a_log_with_the_newest_line_first_is_remarked_on(run):

@@ -3,19 +3,22 @@
 import itertools
 import socket
 import struct
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 import dpkt
 
+from xchg.logs.frames import read_frames
 from xchg.logs.pieces import Piece
-from xchg.logs.tcp import Reassembler
+from xchg.logs.tcp import Reassembler, distance
 
 _DPKT_ERRORS = (dpkt.Error, ValueError, IndexError, struct.error)
-_PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
 _IP_VERSION_6 = 6
-_BLOCK_BYTES_MAX = 16 << 20
+# How far to look for a segment that was captured late.
+_AHEAD_PACKETS_MAX = 256
+_AHEAD_NS_MAX = 5 * 10**9
 
 
 def _bare_ip(frame: bytes) -> Any:
@@ -53,95 +56,106 @@ class _Stream:
     reassembler: Reassembler
 
 
-class _Bounded:
-    """A capture says how long each packet is, and reading as much as a damaged one says could take gigabytes."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-
-    def read(self, size: int) -> bytes:
-        if not 0 <= size <= _BLOCK_BYTES_MAX:
-            raise ValueError(size)
-        return self._file.read(size)
+_Route = tuple[_Endpoint, _Endpoint]
 
 
-def read_capture(file: BinaryIO, magic: bytes, complain: Callable[[str], None]) -> Iterator[Piece]:
+class _Packet(NamedTuple):
+    number: int
+    time_ns: int | None
+    route: _Route
+    segment: Any
+
+
+def read_capture(file: BinaryIO, complain: Callable[[str], None]) -> Iterator[Piece]:
     """The bytes of every TCP stream, in the order in which they became whole."""
-    streams = _Streams(complain)
-    for packet, time_ns, ip in _tcp_packets(file, magic, complain):
-        yield from streams.take(packet, time_ns, ip)
-    yield from streams.finish()
+    return _Streams(_tcp_packets(file, complain), complain).pieces()
 
 
-def _tcp_packets(
-    file: BinaryIO, magic: bytes, complain: Callable[[str], None]
-) -> Iterator[tuple[int, int, Any]]:
-    packet = 0
+def _tcp_packets(file: BinaryIO, complain: Callable[[str], None]) -> Iterator[_Packet]:
+    number = 0
     unreadable = []
+    unknown_links = set()
     try:
-        reader = (dpkt.pcapng if magic == _PCAPNG_MAGIC else dpkt.pcap).Reader(_Bounded(file))
-        link_layer = _LINK_LAYERS.get(reader.datalink())
-        if link_layer is None:
-            complain(f"its link type, {reader.datalink()}, is not Ethernet, loopback, Linux cooked or raw IP")
-            return
-        for packet, (seconds, frame) in enumerate(reader, start=1):
+        for number, (link_type, time_ns, data) in enumerate(read_frames(file), start=1):
+            if (link_layer := _LINK_LAYERS.get(link_type)) is None:
+                if link_type not in unknown_links:
+                    complain(f"its link type, {link_type}, is not Ethernet, loopback, Linux cooked or raw IP")
+                unknown_links.add(link_type)
+                continue
             try:
-                ip = link_layer(frame)
+                ip = link_layer(data)
             except _DPKT_ERRORS:
-                unreadable.append(packet)
+                unreadable.append(number)
                 continue
             while isinstance(ip, dpkt.Packet) and not isinstance(ip.data, dpkt.tcp.TCP):
                 ip = ip.data
             if isinstance(ip, dpkt.ip.IP | dpkt.ip6.IP6):
-                yield packet, _nanoseconds(seconds), ip
-    except _DPKT_ERRORS:
-        complain(f"the capture is damaged or cut short after packet {packet:,}")
+                route = _Endpoint(ip.src, ip.data.sport), _Endpoint(ip.dst, ip.data.dport)
+                yield _Packet(number, time_ns, route, ip.data)
+    except ValueError:
+        complain(f"the capture is damaged or cut short after packet {number:,}")
     if unreadable:
         complain(
             f"{len(unreadable):,} of its packets cannot be read, the first being packet {unreadable[0]:,}"
         )
 
 
-def _nanoseconds(seconds: Any) -> int:
-    # dpkt gives a Decimal for nanosecond captures and otherwise a float, which is good to a microsecond.
-    nanoseconds = round(seconds * 10**6) * 1000 if isinstance(seconds, float) else int(seconds * 10**9)
-    return max(0, min(nanoseconds, 2**63 - 1))
-
-
 class _Streams:
     """Each direction of each connection."""
 
-    def __init__(self, complain: Callable[[str], None]) -> None:
-        self._complain = complain
-        self._open: dict[tuple[_Endpoint, _Endpoint], _Stream] = {}
+    def __init__(self, packets: Iterator[_Packet], complain: Callable[[str], None]) -> None:
+        self._packets, self._complain = packets, complain
+        self._ahead: deque[_Packet] = deque()
+        self._open: dict[_Route, _Stream] = {}
         self._numbers = itertools.count()
         self._packet = 0
-        self._time_ns = 0
+        self._time_ns: int | None = None
 
-    def take(self, packet: int, time_ns: int, ip: Any) -> Iterator[Piece]:
-        self._packet, self._time_ns = packet, time_ns
-        segment = ip.data
-        route = _Endpoint(ip.src, segment.sport), _Endpoint(ip.dst, segment.dport)
+    def pieces(self) -> Iterator[Piece]:
+        while packet := self._ahead.popleft() if self._ahead else next(self._packets, None):
+            self._packet, self._time_ns = packet.number, packet.time_ns
+            yield from self._take(packet.route, packet.segment)
+        for stream in self._open.values():
+            yield from self._end(stream)
+
+    def _take(self, route: _Route, segment: Any) -> Iterator[Piece]:
         opens = bool(segment.flags & dpkt.tcp.TH_SYN)
         sequence = segment.seq + opens
         stream = self._open.get(route)
         if stream and opens and stream.reassembler.first_sequence != sequence:
             yield from self._end(stream)
             stream = None
-        if stream is None:
-            if not (opens or segment.data):
-                return
+        if stream is None and (opens or segment.data):
             from_acceptor = bool(segment.flags & dpkt.tcp.TH_ACK) if opens else None
-            stream = _Stream(next(self._numbers), route[0], from_acceptor, Reassembler(sequence))
+            # With no SYN to say where the stream starts, this segment may have overtaken the first.
+            early = 0 if opens else min([0, *(distance(sequence, late.seq) for late in self._to_come(route))])
+            stream = _Stream(next(self._numbers), route[0], from_acceptor, Reassembler(sequence + early))
             self._open[route] = stream
-        if segment.data:
-            yield from self._pieces(stream, stream.reassembler.add(sequence, bytes(segment.data)))
         if segment.flags & dpkt.tcp.TH_ACK and (opposite := self._open.get(route[::-1])):
-            yield from self._pieces(opposite, opposite.reassembler.acknowledge(segment.ack))
+            yield from self._acknowledge(opposite, route[::-1], segment.ack)
+        if stream and segment.data:
+            yield from self._pieces(stream, stream.reassembler.add(sequence, bytes(segment.data)))
 
-    def finish(self) -> Iterator[Piece]:
-        for stream in self._open.values():
-            yield from self._end(stream)
+    def _acknowledge(self, stream: _Stream, route: _Route, sequence: int) -> Iterator[Piece]:
+        """A tap may record a segment after its acknowledgement. Only if it does not come has the capture lost it."""
+        if stream.reassembler.has_hole_before(sequence):
+            for late in self._to_come(route):
+                if distance(late.seq, sequence) > 0:
+                    yield from self._pieces(stream, stream.reassembler.add(late.seq, bytes(late.data)))
+            yield from self._pieces(stream, stream.reassembler.acknowledge(sequence))
+
+    def _to_come(self, route: _Route) -> Iterator[Any]:
+        """The next segments of that connection that hold data."""
+        while len(self._ahead) < _AHEAD_PACKETS_MAX and not self._sees_far_enough():
+            if (packet := next(self._packets, None)) is None:
+                break
+            self._ahead.append(packet)
+        own = (packet.segment for packet in self._ahead if packet.route == route)
+        before_next_connection = itertools.takewhile(lambda segment: not segment.flags & dpkt.tcp.TH_SYN, own)
+        return (segment for segment in before_next_connection if segment.data)
+
+    def _sees_far_enough(self) -> bool:
+        return bool(self._ahead) and (self._ahead[-1].time_ns or 0) - (self._time_ns or 0) > _AHEAD_NS_MAX
 
     def _end(self, stream: _Stream) -> Iterator[Piece]:
         yield from self._pieces(stream, stream.reassembler.finish())

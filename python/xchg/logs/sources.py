@@ -17,7 +17,8 @@ from typing import Any
 
 from xchg import _core, fixml
 from xchg.errors import XchgError
-from xchg.logs.colour import without_colour
+from xchg.logs.dressing import undressed
+from xchg.logs.frames import PCAP_MAGICS, PCAPNG_MAGIC
 from xchg.logs.pieces import Piece
 from xchg.xmltree import XmlError
 
@@ -32,13 +33,6 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
 }
 _UNREAD_FORMATS = {b"PK\x03\x04": "a zip archive", b"\x28\xb5\x2f\xfd": "compressed with zstd"}
-_CAPTURE_MAGICS = (
-    b"\xa1\xb2\xc3\xd4",
-    b"\xd4\xc3\xb2\xa1",
-    b"\xa1\xb2\x3c\x4d",
-    b"\x4d\x3c\xb2\xa1",
-    b"\x0a\x0d\x0d\x0a",
-)
 
 
 @dataclass
@@ -80,12 +74,12 @@ class Source:
 
     def _read(self, file: "io.BufferedReader[Any]") -> Iterator[Piece]:
         start = file.peek(_SNIFF_BYTES)[:_SNIFF_BYTES]
-        if start.startswith(_CAPTURE_MAGICS):
+        if start.startswith((PCAPNG_MAGIC, *PCAP_MAGICS)):
             # dpkt takes a tenth of a second to import.
             from xchg.logs.captures import read_capture
 
             self.is_capture = True
-            yield from read_capture(file, start[:4], self.problems.append)
+            yield from read_capture(file, self.problems.append)
         elif start.startswith(_core.JOURNAL_MAGIC):
             self.problems.append("it is a journal, not a log: read it with xchg log")
         elif kinds := [kind for magic, kind in _UNREAD_FORMATS.items() if start.startswith(magic)]:
@@ -94,7 +88,7 @@ class Source:
             blocks: Iterator[bytes] = iter(lambda: file.read1(_BLOCK_BYTES), b"")
             if encoding := _wide_encoding(start):
                 blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding, errors="replace"))
-            yield from map(Piece, self._as_tag_value(without_colour(blocks)))
+            yield from map(Piece, self._as_tag_value(undressed(blocks)))
 
     def _as_tag_value(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         first = next(blocks, b"")

@@ -8,6 +8,12 @@ _SEQUENCE_SPACE = 1 << 32
 HELD_BYTES_MAX = 4 << 20
 
 
+def distance(start: int, end: int) -> int:
+    """From one sequence number to another, the shorter way round, since they wrap."""
+    half = _SEQUENCE_SPACE // 2
+    return (end - start + half) % _SEQUENCE_SPACE - half
+
+
 class Reassembler:
     """Takes segments as they were captured (split, reordered, repeated) and gives each byte once, in order.
 
@@ -25,9 +31,12 @@ class Reassembler:
         self._held_bytes += len(data)
         yield from self._release_ready()
 
+    def has_hole_before(self, sequence: int) -> bool:
+        return bool(self._held) and self._held[0][0] < self._offset(sequence)
+
     def acknowledge(self, sequence: int) -> Iterator[tuple[int, bytes]]:
         """The receiver has all before `sequence`, so nothing will be sent again to fill a hole there."""
-        while self._held and self._held[0][0] < self._offset(sequence):
+        while self.has_hole_before(sequence):
             yield from self._release()
         yield from self._release_ready()
 
@@ -37,13 +46,7 @@ class Reassembler:
             yield from self._release()
 
     def _offset(self, sequence: int) -> int:
-        # Sequence numbers wrap, so a number means the offset nearest to where the stream stands.
-        half = _SEQUENCE_SPACE // 2
-        return (
-            self._delivered
-            + (sequence - self.first_sequence - self._delivered + half) % _SEQUENCE_SPACE
-            - half
-        )
+        return self._delivered + distance(self.first_sequence + self._delivered, sequence)
 
     def _release_ready(self) -> Iterator[tuple[int, bytes]]:
         while self._held and (self._held[0][0] <= self._delivered or self._held_bytes > HELD_BYTES_MAX):
