@@ -123,3 +123,10 @@ def test_the_flag_switches_them_on(serve):
 def test_a_bad_setting_is_named(traders, error):
     with pytest.raises(xchg.XchgError, match=error):
         xchg.Exchange(config={"traders": traders, "instrument": [{"symbol": "ACME"}]})
+
+
+def test_they_leave_a_spread_to_its_legs():
+    legs = [{"symbol": "NEAR", "side": "buy"}, {"symbol": "FAR", "side": "sell"}]
+    exchange = market(instrument=[{"symbol": "NEAR"}, {"symbol": "FAR"}, {"symbol": "SPREAD", "legs": legs}])
+    exchange.advance("1m")
+    assert all(99 < middle(exchange, leg["symbol"]) < 101 for leg in legs)

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use xchg_market::{DefinitionError, Event, InstrumentId, Market};
+use xchg_market::{DefinitionError, Event, InstrumentConfig, InstrumentId, Market};
 use xchg_units::{Decimal, Duration, Text, Timestamp};
 
 use crate::config::Habits;
@@ -147,6 +147,9 @@ impl Simulation {
         if market.instruments().next().is_none() {
             let _ = market.find_or_list(FIRST_SYMBOL, events);
         }
-        market.instruments().filter(|&id| !self.left_alone.contains(&market.instrument(id).symbol)).collect()
+        // A combination's price is that of its legs, and a walk of its own would drag them about.
+        let is_traded =
+            |config: &InstrumentConfig| config.legs.is_empty() && !self.left_alone.contains(&config.symbol);
+        market.instruments().filter(|&id| is_traded(market.instrument(id))).collect()
     }
 }
