@@ -229,6 +229,7 @@ class Tally(TypedDict):
     difference_count: int
     unshared_tags: tuple[list[int], list[int]]
     unheard_sessions: list[str]
+    pending_count: int
 
 @final
 class Messages:

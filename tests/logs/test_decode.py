@@ -1,6 +1,7 @@
 import bz2
 import csv
 import gzip
+import html
 import io
 import json
 import lzma
@@ -225,3 +226,24 @@ def test_what_decode_prints_can_be_decoded_again(run, output_format):
     expected = run("decode", talk.write(), "-f", "fix").lines
     Path("again").write_text(run("decode", "fix.log", "-f", output_format).out)
     assert run("decode", "again", "-f", "fix").lines == expected
+
+
+@pytest.mark.parametrize(
+    "logged",
+    [
+        lambda message: json.dumps({"m": message}).replace("=", "\\u003d"),
+        lambda message: json.dumps({"log": json.dumps({"m": message})}),
+        lambda message: f"<m>{html.escape(message).replace(SOH, '&#x1;')}</m>",
+    ],
+    ids=["gson", "container", "xml"],
+)
+def test_a_message_is_taken_out_of_whatever_quotes_it(run, logged):
+    talk = trading().venue("5", '58=say "<a> & b"')
+    Path("fix.log").write_text("\n".join(map(logged, talk.messages)))
+    done = run("decode", "fix.log", "-f", "fix")
+    assert (done.lines, done.err) == (talk.barred, "fix.log: read 6 messages\n")
+
+
+def test_a_paste_that_has_lost_its_separators_is_told_so(run):
+    Path("paste").write_text(trading().messages[2].replace(SOH, ""))
+    assert "1 message with no separators" in run("decode", "paste", status=2).err

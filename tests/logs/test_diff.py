@@ -32,6 +32,21 @@ def test_a_fill_that_only_the_venue_made_is_one_difference_however_often_it_is_r
     assert "1 difference, with 2 pairs" in done.err
 
 
+def test_pending_reports_and_a_rounded_average_are_no_disagreement(run):
+    def day(average):
+        talk = Talk().logon().order("o1").report("o1", "V-1", "150=A|39=A").report("o1", "V-1")
+        talk.fill("o1", "V-1", 10, 10, price=10)
+        talk.report("o1", "V-1", f"150=F|39=1|32=20|31=9.9|14=30|6={average}")
+        return journal(run, f"{average}.xj", talk, "--counterparty")
+
+    # (10 * 10 + 20 * 9.9) / 30 is 9.9333...
+    assert "1 report of a pending state" in run("diff", day("9.9333")).err
+    exact = run("diff", "9.9333.xj", "--exact", status=1).out
+    assert "PendingNew" in exact and "AvgPx (6): venue 9.9333, xchg 9.93333" in exact
+    for wrong in ("9.9335", "9.9"):
+        assert "AvgPx" in run("diff", day(wrong), status=1).out
+
+
 def test_two_runs_at_different_times_do_not_differ_unless_asked(run):
     journal(run, "a.xj", Talk().logon().order("o1"))
     journal(run, "b.xj", Talk().wait(days=3).logon().client("0").order("o1"))

@@ -55,6 +55,49 @@ def test_the_counterparty_is_waiting_for_an_order_that_never_rests(run, imported
     assert imported(talk, "--counterparty", tags=(150, 32, 31))[1][1:] == ["F 30 10", "F 70 10.5"]
 
 
+def test_a_market_order_may_be_worked_for_minutes(imported):
+    talk = Talk().logon().order("o1", "54=1|38=100|40=1").report("o1", "V-1").wait(minutes=3)
+    assert imported(talk.fill("o1", "V-1", 100, 100), "--counterparty")[1] == ["o1 0 0", "o1 F 100"]
+
+
+def test_an_order_stays_as_it_was_when_the_venue_refuses_a_change_and_diff_shows_the_refusal(run, imported):
+    talk = Talk().logon().order("o1").report("o1", "V-1")
+    talk.client("G", "11=r1|41=o1|21=1|55=ACME|54=1|38=50|40=2|44=10|60=NOW")
+    talk.venue("9", "37=V-1|11=r1|41=o1|39=0|434=2")
+    talk.cancel("c1", "41=o1").report("c1", "V-1", "41=o1|150=6|39=6")
+    talk.venue("9", "37=V-1|11=c1|41=o1|39=0|434=1").fill("o1", "V-1", 100, 100)
+    report, answers = imported(talk, "--counterparty", tags=(35, 11, 39, 14))
+    assert answers == ["8 o1 0 0", "9 r1 0 -", "9 c1 0 -", "8 o1 2 100"]
+    assert "refused 2 requests that the venue refused (lines 5, 7)" in report
+    assert run("diff", "day.xj", status=1).out.count("xchg Refused to follow the log") == 2
+    run("redact", "day.xj", "-o", "shared.xj")
+    run("replay", "shared.xj")
+
+
+def test_an_order_that_the_venue_rejected_trades_with_nobody(imported):
+    talk = Talk().logon().order("o1").report("o1", "V-1").order("o2", "54=2|38=100|40=2|44=1")
+    talk.report("o2", "NONE", "150=8|39=8|58=Outside the band")
+    assert imported(talk, "--counterparty")[1] == ["o1 0 0", "o2 8 0"]
+
+
+@pytest.mark.parametrize("name", ["o1", "c1", "V-1"])
+def test_the_venues_side_tells_an_order_that_was_placed_before_the_log_begins(run, name):
+    talk = Talk().fill("o1", "V-1", 40, 40).cancel("c1", "41=o1").report("c1", "V-1", f"41=o1|{CANCELED}")
+    run("import", talk.write(), "-o", "day.xj")
+    title, *lines = run("order", "day.xj", name, "--side", "venue").lines
+    assert title == "CLIENT: order V-1, which only the venue has"
+    assert [line.split()[1] for line in lines[1::2]] == [
+        "ExecutionReport",
+        "OrderCancelRequest",
+        "ExecutionReport",
+    ]
+
+
+def test_an_order_is_found_by_the_venues_order_id_unasked(run):
+    run("import", trading().write(), "-o", "day.xj")
+    assert "OrderID=V-1 LastQty=40" in run("order", "day.xj", "V-1").out
+
+
 def test_a_fill_that_beat_a_cancel_is_supplied_before_it(imported):
     talk = Talk().logon().order("o1").report("o1", "V-1").cancel("c1", "41=o1").fill("o1", "V-1", 100, 100)
     talk.venue("9", "37=V-1|11=c1|41=o1|39=2|434=1|102=0")

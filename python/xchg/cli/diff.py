@@ -29,7 +29,7 @@ def command(
         Option(
             "--exact",
             help="Of two journals, compare times, sequence numbers and heartbeats too. "
-            "Of one, compare order, and fields that only one side sends.",
+            "Of one, compare order, rounding, pending states, and fields that only one side sends.",
         ),
     ] = False,
     limit: Annotated[
@@ -70,6 +70,8 @@ def _summarise(tally: "_core.Tally", shown: int, names: tuple[str, str], glossar
         for name, tags in zip(("the venue", names[1]), tally["unshared_tags"], strict=True)
         if tags
     ]
+    if pending := tally["pending_count"]:
+        lines.append(f"Not compared, as xchg acts at once: {counted(pending, 'report')} of a pending state.")
     if unheard := tally["unheard_sessions"]:
         lines.append(
             f"Not compared, as the log holds nothing from the venue: {', '.join(map(str, unheard))}."

@@ -1,6 +1,7 @@
 """`xchg order`."""
 
 import json
+import sys
 from typing import Annotated
 
 import typer
@@ -32,7 +33,11 @@ def command(
     """Tell one order's life: its messages through every replace, its place in the queue, and whom it traded with."""
     header = _core.Reader(journal).header
     check_side(journal, header, side)
-    stories = _core.stories(journal, name, session, side is Side.VENUE, event_at(journal, at))
+    last_event = event_at(journal, at)
+    stories = _core.stories(journal, name, session, side is Side.VENUE, last_event)
+    may_be_the_venues = header["imported"] and side is Side.XCHG and not stories
+    if may_be_the_venues and (stories := _core.stories(journal, name, session, True, last_event)):
+        print(f"{journal}: only the venue has used that name, so this is its side.", file=sys.stderr)
     if not stories:
         whose, when = f" of {session}" if session else "", f" by {at}" if at else ""
         raise XchgError(f'{journal}: no order{whose} has had the ClOrdID or OrderID "{name}"{when}.')

@@ -10,7 +10,9 @@ from xchg.printing.state import Data, words
 from xchg.printing.text import barred, counted, iso_time, printable, shown
 
 _QUOTE, _QUOTE_RESPONSE = b"S", b"AJ"
-_QUOTE_ID_TAG = 117
+_EXECUTION_REPORT = b"8"
+_ORDER_ID_TAG, _ORD_STATUS_TAG, _QUOTE_ID_TAG = 37, 39, 117
+_NEVER_ACCEPTED = (b"8", b"A")  # Rejected, PendingNew
 # What a request asks for, and what a report adds to the order's state.
 _ASKED = (
     *("ClOrdID", "OrigClOrdID", "Symbol", "Side", "OrderQty", "OrdType", "Price", "StopPx", "TimeInForce"),
@@ -51,7 +53,7 @@ def story_title(story: Data) -> str:
     if not known:
         is_quote = _value(first, tag.MSG_TYPE) == _QUOTE
         name = shown(_value(first, _QUOTE_ID_TAG))
-        title = f"quote {name}, which is not in the book" if is_quote else "a request that made no order"
+        title = f"quote {name}, which is not in the book" if is_quote else _orderless_title(story)
     elif known[-1]["is_quote"]:
         side = "bid" if known[-1]["side"] == "buy" else "offer"
         part = "hit on" if _value(first, tag.MSG_TYPE) == _QUOTE_RESPONSE else f"{side} of"
@@ -59,6 +61,15 @@ def story_title(story: Data) -> str:
     else:
         title = f"order {known[-1]['order_id']} ({chain})"
     return printable(f"{story['session']}: {title}")
+
+
+def _orderless_title(story: Data) -> str:
+    """Another venue may have accepted an order that xchg refused, or never saw."""
+    for said in (said["bytes"] for moment in story["moments"] for said in moment["messages"]):
+        is_report = _value(said, tag.MSG_TYPE) == _EXECUTION_REPORT
+        if is_report and _value(said, _ORD_STATUS_TAG) not in _NEVER_ACCEPTED:
+            return f"order {shown(_value(said, _ORDER_ID_TAG))}, which only the venue has"
+    return "a request that made no order"
 
 
 def moment_lines(moment: Data, glossary: Glossary) -> Iterator[str]:

@@ -56,6 +56,8 @@ pub struct Said {
     pub(crate) report_ids: Vec<Text>,
     #[serde(skip)]
     pub(crate) is_buy: bool,
+    #[serde(skip)]
+    pub(crate) is_new_order: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -94,11 +96,18 @@ impl Said {
                 .map(|it| it.value.into())
                 .collect(),
             is_buy: message.get(tag::SIDE) == Some(BUY),
+            is_new_order: message.msg_type() == msg_type::NEW_ORDER_SINGLE,
         })
     }
 }
 
 impl Names {
+    /// Takes the names that a message gives its order. A client may be wrong about an OrderID.
+    pub(crate) fn learn(&mut self, said: &Said) {
+        self.cl_ord_ids.extend(said.cl_ord_ids.iter().cloned());
+        self.order_ids.extend(said.order_id.clone().filter(|_| !said.inbound));
+    }
+
     fn are_in(&self, said: &Said) -> bool {
         said.cl_ord_ids.iter().any(|id| self.cl_ord_ids.contains(id))
             || said.order_id.as_ref().is_some_and(|id| self.order_ids.contains(id))

@@ -96,6 +96,9 @@ impl Teller<'_> {
         self.replayer.seek(event)?;
         let (scope, mut names) = (Scope { comp_id: Some(&said.session), ..self.scope }, Names::default());
         let order = order_meant_by(self.replayer.exchange(), said);
+        if order.is_none() && scope.observed && said.quote_ids.is_empty() {
+            return self.tell_from_messages(event, said).map(Some);
+        }
         let mut after = match order {
             Some(order) => self.go_to_entry(order, event)? - 1,
             None if said.inbound => event - 1,
@@ -120,13 +123,41 @@ impl Teller<'_> {
             if moment.order.is_none() && !moments.is_empty() && messages[0].inbound {
                 break;
             }
-            for said in messages {
-                names.cl_ord_ids.extend(said.cl_ord_ids.iter().cloned());
-                names.order_ids.extend(said.order_id.clone().filter(|_| !said.inbound));
-            }
+            messages.iter().for_each(|said| names.learn(said));
             moments.push(moment);
         }
         Ok(Some(Story { session: said.session.clone(), is_trade_report: false, moments }))
+    }
+
+    /// Another venue's account of an order that xchg does not have, as when it was placed before the log begins.
+    fn tell_from_messages(&mut self, event: u64, first: &Said) -> Result<Story, Error> {
+        let scope = Scope { comp_id: Some(&first.session), ..self.scope };
+        let mut moments = self.follow_names(event, first, scope)?;
+        // A later ClOrdID leads to the OrderID, and that leads back to the earlier ones.
+        let said = moments.iter().flat_map(|moment| &moment.mention.messages);
+        let order_ids = said.filter(|said| !said.inbound).filter_map(|said| said.order_id.clone()).take(1);
+        let names = Names { order_ids: order_ids.collect(), ..Names::default() };
+        if !first.is_new_order
+            && let Some(earlier) =
+                next_mention(&mut self.browser, 0, &names, Scope { last_event: event - 1, ..scope })?
+        {
+            moments = self.follow_names(earlier.event, &earlier.messages[0], scope)?;
+        }
+        Ok(Story { session: first.session.clone(), is_trade_report: false, moments })
+    }
+
+    /// The messages from `first` on that share a name with an earlier one, until a new order takes one of them.
+    fn follow_names(&mut self, event: u64, first: &Said, scope: Scope) -> Result<Vec<Moment>, Error> {
+        let (mut names, mut moments, mut after) = (Names::default(), Vec::new(), event - 1);
+        names.learn(first);
+        while let Some(mention) = next_mention(&mut self.browser, after, &names, scope)?
+            && (moments.is_empty() || !mention.messages[0].is_new_order)
+        {
+            after = mention.event;
+            mention.messages.iter().for_each(|said| names.learn(said));
+            moments.push(Moment { mention, fills: Vec::new(), order: None, queue: None });
+        }
+        Ok(moments)
     }
 
     /// Each message about a report refers to the one before it.

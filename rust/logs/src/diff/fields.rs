@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 use xchg_fix::tag::*;
-use xchg_fix::{Field, FromFix};
+use xchg_fix::{Field, Fields, FromFix};
 use xchg_units::{Decimal, Set, Text, Timestamp};
 
+use crate::import::REFUSAL_TEXT;
 use crate::{Delivery, Logged};
 
 const ENVELOPE: [u32; 2] = [BODY_LENGTH, CHECK_SUM];
@@ -75,10 +76,15 @@ impl Leniency {
             fields.for_each(|field| by_tag.entry(field.tag).or_default()[side].push(field.value));
         }
         let mut differences = Vec::new();
+        let are_of_one_kind = [MSG_TYPE, EXEC_TYPE].iter().all(|&tag| first.get(tag) == second.get(tag));
+        let was_made_to_refuse = second.get(TEXT) == Some(REFUSAL_TEXT.as_bytes());
         for (tag, lists) in by_tag {
             match lists.iter().position(Vec::is_empty).filter(|_| self.is_another_venue && !self.is_exact) {
-                Some(lacking) => drop(unshared[1 - lacking].insert(tag)),
-                None => differences.extend(self.compare_values(tag, &lists)),
+                Some(lacking) if !(tag == TEXT && was_made_to_refuse) => {
+                    // Of two kinds of message, it says nothing that only one has a field.
+                    unshared[1 - lacking].extend(are_of_one_kind.then_some(tag));
+                }
+                _ => differences.extend(self.compare_values(tag, &lists)),
             }
         }
         differences
@@ -88,7 +94,10 @@ impl Leniency {
         (0..lists[0].len().max(lists[1].len())).filter_map(move |index| {
             let values = lists.each_ref().map(|list| list.get(index).copied());
             let is_same = match values {
-                [Some(first), Some(second)] if self.is_another_venue => is_same_value(first, second),
+                [Some(first), Some(second)] if self.is_another_venue => {
+                    is_same_value(first, second)
+                        || (tag == AVG_PX && !self.is_exact && is_rounded(first, second))
+                }
                 [first, second] => first == second,
             };
             (!is_same).then(|| FieldDifference { tag, values: values.map(|value| value.map(Text::new)) })
@@ -111,4 +120,13 @@ pub(crate) fn is_same_value(first: &[u8], second: &[u8]) -> bool {
     let has_point = || first.contains(&b'.') || second.contains(&b'.');
     first == second
         || (has_point() && Decimal::parse(first).is_ok_and(|value| Decimal::parse(second) == Ok(value)))
+}
+
+/// Whether a venue's average is xchg's, rounded or cut to the venue's places. Fewer than two would hide a wrong one.
+fn is_rounded(theirs: &[u8], ours: &[u8]) -> bool {
+    const PLACES_MIN: usize = 2;
+    let places = theirs.iter().position(|&byte| byte == b'.').map_or(0, |point| theirs.len() - point - 1);
+    let places = places.clamp(PLACES_MIN, Decimal::PLACES as usize - 1) as u32;
+    let values = Decimal::parse(theirs).ok().zip(Decimal::parse(ours).ok());
+    values.is_some_and(|(theirs, ours)| (theirs - ours).abs() < Decimal::new(1, places))
 }

@@ -13,7 +13,7 @@ use xchg_units::{Entry, Map, Set, Text};
 
 use crate::filter::is_housekeeping;
 use crate::numbering::{Arrival, Numbering};
-use crate::report::Report;
+use crate::report::{Report, State};
 use crate::{Delivery, Direction, Error, Logged, Transcript};
 pub(crate) use fields::is_same_value;
 pub use fields::{FieldDifference, Leniency};
@@ -48,6 +48,8 @@ pub struct Outcome {
     pub unshared_tags: [Vec<u32>; 2],
     /// Sessions that were not compared because the log holds nothing that the venue sent them.
     pub unheard_sessions: Vec<Text>,
+    /// Reports that were not compared because they only say that the venue has yet to act, which xchg does at once.
+    pub pending_count: u64,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -95,6 +97,19 @@ impl Waiting {
             entry.swap_remove();
         }
         Some(if side == 0 { [message, partner] } else { [partner, message] })
+    }
+
+    /// Drops the first account's reports that something is pending, and counts them.
+    fn drop_pending(&mut self) -> u64 {
+        let pending = [State::PendingNew, State::PendingCancel, State::PendingReplace];
+        let mut count = 0;
+        self.0.retain(|subject, (side, queue)| {
+            let is_dropped =
+                *side == 0 && pending.iter().any(|state| subject.event == Some(state.as_bytes()));
+            count += if is_dropped { queue.len() as u64 } else { 0 };
+            !is_dropped
+        });
+        count
     }
 
     fn into_messages(self) -> Vec<(Subject, usize, Counted)> {
@@ -163,6 +178,9 @@ impl Comparison {
 
     /// The tally, and the earliest differences up to the limit.
     pub fn finish(mut self) -> (Outcome, Vec<Difference>) {
+        if self.leniency.is_another_venue && !self.leniency.is_exact {
+            self.outcome.pending_count = self.waiting.drop_pending();
+        }
         let by_reference = |subject| Subject { msg_type: Text::default(), event: None, ..subject };
         self.pair_again(|subject| if subject.reference.is_empty() { subject } else { by_reference(subject) });
         if !self.leniency.is_another_venue {

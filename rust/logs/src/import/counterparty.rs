@@ -3,7 +3,7 @@
 //! The measure is CumQty. Whatever the venue reports beyond what xchg has matched is supplied, so a trade between
 //! two clients of the same log is not made twice, and a resent report does nothing.
 
-use xchg_fix::{Fields, msg_type, tag, values};
+use xchg_fix::{Fields, Message, msg_type, tag, values};
 use xchg_market::{OrderId, Side};
 use xchg_units::{Decimal, Duration, Map};
 
@@ -14,6 +14,10 @@ use crate::{Conversation, Error, Logged, Remark};
 
 /// An answer is not looked for beyond this.
 const ANSWER_DELAY_MAX: Duration = Duration::from_secs(10);
+/// A broker may work a market order for minutes.
+const FILL_DELAY_MAX: Duration = Duration::from_secs(15 * 60);
+/// `diff` knows this text, and shows each such refusal as a disagreement.
+pub const REFUSAL_TEXT: &str = "Refused to follow the log";
 
 values! { enum Immediate { ImmediateOrCancel = b"3", FillOrKill = b"4" } }
 values! { enum Unpriced { Market = b"1", MarketToLimit = b"K" } }
@@ -56,14 +60,48 @@ pub fn anticipate(
     if message.is(msg_type::NEW_ORDER_SINGLE) {
         return offer_liquidity(message, conversation, desk);
     }
-    let changes_order =
-        message.is(msg_type::ORDER_CANCEL_REQUEST) || message.is(msg_type::ORDER_CANCEL_REPLACE_REQUEST);
-    if let Some(order) = request.order.filter(|_| changes_order) {
+    if let Some(order) = request.order.filter(|_| changes_order(message)) {
         for fill in fills_before_answer(message, order, orders, conversation) {
             supply_fill(order, &fill, desk)?;
         }
     }
     Ok(Vec::new())
+}
+
+/// Whether the venue goes on to refuse a request that, in xchg, would do what cannot be undone: change an order, or
+/// trade. Any other order that it refuses is cancelled afterwards.
+pub fn must_refuse(message: &Logged, request: &Request, conversation: &Conversation, desk: &Desk) -> bool {
+    let is_lasting = if message.is(msg_type::NEW_ORDER_SINGLE) {
+        let fields = message.fields();
+        let price = fields.optional(tag::PRICE).ok().flatten();
+        fields.get(tag::SYMBOL).is_some_and(|symbol| desk.would_trade(symbol, side_of(&fields), price))
+    } else {
+        changes_order(message) && request.order.is_some_and(|order| desk.market().is_open(order))
+    };
+    if !is_lasting || message.heading.is_resent {
+        return false;
+    }
+    let verdict = answers_ahead(message, conversation, ANSWER_DELAY_MAX)
+        .filter(|answer| answer.heading.cl_ord_id == message.heading.cl_ord_id)
+        .find_map(|answer| {
+            let report = Report::read(&answer.fields());
+            let is_refusal =
+                answer.is(msg_type::ORDER_CANCEL_REJECT) || report.event == Some(State::Rejected);
+            let is_pending = matches!(
+                report.event,
+                Some(State::PendingNew | State::PendingCancel | State::PendingReplace)
+            );
+            (is_refusal || !is_pending).then_some(is_refusal)
+        });
+    verdict == Some(true)
+}
+
+fn changes_order(message: &Logged) -> bool {
+    message.is(msg_type::ORDER_CANCEL_REQUEST) || message.is(msg_type::ORDER_CANCEL_REPLACE_REQUEST)
+}
+
+fn side_of(order: &Message) -> Side {
+    if matches!(order.optional::<Buying>(tag::SIDE), Ok(Some(_))) { Side::Buy } else { Side::Sell }
 }
 
 /// The fills that beat a cancel or an amendment. If no answer is in view, there is no telling that any did.
@@ -74,7 +112,7 @@ fn fills_before_answer<'a>(
     conversation: &'a Conversation,
 ) -> Vec<Report<'a>> {
     let mut fills = Vec::new();
-    for answer in answers_ahead(request, conversation) {
+    for answer in answers_ahead(request, conversation, ANSWER_DELAY_MAX) {
         let report = Report::read(&answer.fields());
         let is_pending = matches!(report.event, Some(State::PendingCancel | State::PendingReplace))
             || (report.fill().is_some()
@@ -106,8 +144,7 @@ fn offer_liquidity(
     else {
         return Ok(offered);
     };
-    let side =
-        if matches!(fields.optional::<Buying>(tag::SIDE), Ok(Some(_))) { Side::Sell } else { Side::Buy };
+    let side = side_of(&fields).opposite();
     let mut resting = Map::<Decimal, Decimal>::default();
     for (quantity, price) in fills_ahead(message, conversation) {
         // What already rests at that price is another client of the log, and trades first.
@@ -126,7 +163,7 @@ fn offer_liquidity(
 /// The quantity and price of each fill that a new order is about to get.
 fn fills_ahead(order: &Logged, conversation: &Conversation) -> Vec<(Decimal, Decimal)> {
     let mut fills = Vec::new();
-    for answer in answers_ahead(order, conversation) {
+    for answer in answers_ahead(order, conversation, FILL_DELAY_MAX) {
         if answer.heading.cl_ord_id == order.heading.cl_ord_id && !answer.heading.is_resent {
             let report = Report::read(&answer.fields());
             fills.extend(report.fill().zip(report.last_price));
@@ -141,8 +178,9 @@ fn fills_ahead(order: &Logged, conversation: &Conversation) -> Vec<(Decimal, Dec
 fn answers_ahead<'a>(
     request: &'a Logged,
     conversation: &'a Conversation,
+    delay_max: Duration,
 ) -> impl Iterator<Item = &'a Logged> {
-    let deadline = request.time.map(|time| time + ANSWER_DELAY_MAX);
+    let deadline = request.time.map(|time| time + delay_max);
     let is_answer = |next: &&Logged| {
         next.heading.target == request.heading.sender
             && (next.is(msg_type::EXECUTION_REPORT) || next.is(msg_type::ORDER_CANCEL_REJECT))

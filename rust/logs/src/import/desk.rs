@@ -4,7 +4,8 @@ use std::path::Path;
 
 use xchg_engine::{Engine, Options};
 use xchg_exchange::{
-    Command, Config, ConnectionId, Event, Outcome, Output, Port, SessionAction, SessionCommand, Verdict,
+    Command, Config, ConnectionId, Event, FaultCommand, Outcome, Output, Port, Query, SessionAction,
+    SessionCommand, Verdict,
 };
 use xchg_fix::{Fields, Message, Version, tag};
 use xchg_journal::Header;
@@ -158,6 +159,12 @@ impl Desk {
         level.map_or(Decimal::ZERO, |level| level.quantity)
     }
 
+    /// Whether an order on that side, at that price or else at any, would trade with one in the book.
+    pub fn would_trade(&self, symbol: &[u8], side: Side, price: Option<Decimal>) -> bool {
+        let best = self.market().find(symbol).and_then(|id| self.market().levels(id, side.opposite()).next());
+        best.is_some_and(|best| price.is_none_or(|price| side.accepts(price, best.price)))
+    }
+
     /// Enters an order of the house.
     pub fn rest(
         &mut self,
@@ -190,6 +197,26 @@ impl Desk {
     pub fn cancel(&mut self, order: OrderId) -> Result<bool, Error> {
         Ok(self.leaves(order).is_some()
             && self.command(Command::Market(MarketCommand::Cancel { order }))?.is_some())
+    }
+
+    /// Adds a rule that rejects a client's next request, and gives its number.
+    pub fn refuse_next(&mut self, client: &Text, text: &str) -> Result<Option<u64>, Error> {
+        let rule =
+            serde_json::json!({"action": "reject", "session": client.to_string(), "times": 1, "text": text});
+        Ok(match self.command(Command::Fault(FaultCommand::Add(serde_json::from_value(rule)?)))? {
+            Some(Outcome::Faults(rules)) => rules.first().map(|rule| rule.number),
+            _ => None,
+        })
+    }
+
+    /// False if the rule has acted, and so is gone.
+    pub fn withdraw_rule(&mut self, number: u64) -> Result<bool, Error> {
+        let is_in_force = matches!(
+            self.engine.exchange().answer(&Query::Faults {}),
+            Ok(Outcome::Faults(rules)) if rules.iter().any(|rule| rule.number == number)
+        );
+        Ok(is_in_force
+            && self.command(Command::Fault(FaultCommand::Clear { number: Some(number) }))?.is_some())
     }
 
     /// False where a schedule ends the days.

@@ -19,6 +19,7 @@ use xchg_fix::msg_type;
 use xchg_units::{Map, Text};
 
 use crate::{Conversation, Direction, Error, Logged, Remark};
+pub(crate) use counterparty::REFUSAL_TEXT;
 use days::Calendar;
 use desk::Desk;
 use envelope::Passwords;
@@ -111,9 +112,17 @@ impl<'a> Importer<'a> {
         if self.options.supplies_counterparty && self.conversation.has_report_ahead() {
             liquidity = counterparty::anticipate(message, &request, orders, self.conversation, desk)?;
         }
+        let is_refused = self.options.supplies_counterparty
+            && counterparty::must_refuse(message, &request, self.conversation, desk);
         let next_order = desk.market().next_order_id();
+        let rule = if is_refused { desk.refuse_next(message.session(), REFUSAL_TEXT)? } else { None };
         session.send(message, request.rewritten.as_deref(), self.conversation, desk)?;
         orders.note_answers(message, &request, next_order, desk);
+        if let Some(rule) = rule
+            && !desk.withdraw_rule(rule)?
+        {
+            desk.remarks.push(Remark::RefusalSupplied);
+        }
         liquidity.into_iter().try_for_each(|order| desk.cancel(order).map(drop))
     }
 

@@ -1,4 +1,4 @@
-//! Undoes what JSON, CSV and string literals do to the text of a message.
+//! Undoes what JSON, CSV, XML and string literals do to the text of a message.
 
 /// The text without CSV's doubled quotes, or `None` if it has none.
 pub fn unquoted(text: &[u8]) -> Option<Vec<u8>> {
@@ -32,6 +32,30 @@ pub fn unescaped(text: &[u8]) -> Option<Vec<u8>> {
             }
             _ => (*first, tail),
         };
+        plain.push(byte);
+        rest = after;
+    }
+    (plain != text).then_some(plain)
+}
+
+/// The text without XML's entities, or `None` if it has none.
+pub fn without_entities(text: &[u8]) -> Option<Vec<u8>> {
+    const ENTITIES: [(&str, u8); 7] = [
+        ("&amp;", b'&'),
+        ("&lt;", b'<'),
+        ("&gt;", b'>'),
+        ("&quot;", b'"'),
+        ("&apos;", b'\''),
+        ("&#39;", b'\''),
+        ("&#x27;", b'\''),
+    ];
+    memchr::memchr(b'&', text)?;
+    let mut plain = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let [first, tail @ ..] = rest {
+        let entity =
+            ENTITIES.iter().find_map(|&(name, byte)| Some((byte, rest.strip_prefix(name.as_bytes())?)));
+        let (byte, after) = entity.unwrap_or((*first, tail));
         plain.push(byte);
         rest = after;
     }

@@ -3,7 +3,7 @@
 //! A message whose BodyLength and CheckSum hold is taken at its word. Any other is read field by field: a
 //! separator counts only where a tag follows it, so `58=a|b` keeps its bar.
 
-use memchr::memchr;
+use memchr::{memchr, memchr2, memmem};
 use xchg_fix::{SOH, checksum, tag};
 
 use super::escapes;
@@ -27,6 +27,8 @@ pub enum Extent {
     /// It only began like one, as `58=FIX engine` does.
     NoMessage,
     CutShort,
+    /// Its separators have been dropped, so nothing says where a value ends and the next tag begins.
+    Unseparated,
     Unfinished,
 }
 
@@ -35,6 +37,7 @@ pub fn measure(text: &[u8], is_all: bool) -> Extent {
     let Some(separator) = separator(text) else {
         return match begin_string_end(text) {
             _ if !is_all && text.len() < OPENING_BYTES_MAX => Extent::Unfinished,
+            Some(end) if text[end..].starts_with(b"9=") => Extent::Unseparated,
             Some(_) => Extent::CutShort,
             None => Extent::NoMessage,
         };
@@ -45,6 +48,9 @@ pub fn measure(text: &[u8], is_all: bool) -> Extent {
             Some(end) if end <= text.len() => {
                 if let Some(bytes) = intact(&text[..end], byte) {
                     return Extent::Whole { bytes, logged_bytes: end, flaw: None };
+                }
+                if let Some(extent) = unwrapped(text, end, byte, is_all) {
+                    return extent;
                 }
             }
             _ => {}
@@ -103,6 +109,28 @@ fn intact(logged: &[u8], separator: u8) -> Option<Vec<u8>> {
     bytes.extend(logged.iter().map(|&byte| if byte == separator { SOH } else { byte }));
     bytes.push(SOH);
     flaw(&bytes).is_none().then_some(bytes)
+}
+
+/// The message of `length` bytes that a mail or a terminal has broken over several lines, if it is then intact.
+fn unwrapped(text: &[u8], length: usize, separator: u8, is_all: bool) -> Option<Extent> {
+    let first_break = memchr2(b'\r', b'\n', &text[..length])?;
+    if memmem::rfind(&text[..first_break], &[&[separator], TRAILER].concat())
+        .is_some_and(|at| first_break - at > TRAILER.len() + CHECKSUM_DIGITS)
+    {
+        return None;
+    }
+    let mut joined = Vec::with_capacity(length);
+    for (at, &byte) in text.iter().enumerate().filter(|(_, byte)| !matches!(byte, b'\r' | b'\n')) {
+        joined.push(byte);
+        if joined.len() == length {
+            return Some(Extent::Whole {
+                bytes: intact(&joined, separator)?,
+                logged_bytes: at + 1,
+                flaw: None,
+            });
+        }
+    }
+    (!is_all && !is_followed(text) && !matches!(separator, b'\r' | b'\n')).then_some(Extent::Unfinished)
 }
 
 /// What is wrong with the envelope of a message whose every field ends in SOH.
@@ -227,15 +255,16 @@ impl Splitter<'_> {
     }
 }
 
-/// Undoes the escapes of CSV or JSON if that makes the envelope hold, or if the separator is itself one.
+/// Undoes the escapes of CSV, JSON or XML if that makes the envelope hold, or if the separator is itself one.
 fn whole(bytes: Vec<u8>, logged_bytes: usize, separator: &[u8]) -> Extent {
     let as_logged = flaw(&bytes);
     if as_logged.is_some() {
         let (unquoted, unescaped) = (escapes::unquoted(&bytes), escapes::unescaped(&bytes));
         let both = unquoted.as_deref().and_then(escapes::unescaped);
-        if let Some(plain) =
-            [&unquoted, &unescaped, &both].into_iter().flatten().find(|plain| flaw(plain).is_none())
-        {
+        // A container's log holds, as JSON, each line that the program wrote as JSON.
+        let twice = unescaped.as_deref().and_then(escapes::unescaped);
+        let readings = [&unquoted, &unescaped, &both, &twice, &escapes::without_entities(&bytes)];
+        if let Some(plain) = readings.into_iter().flatten().find(|plain| flaw(plain).is_none()) {
             return Extent::Whole { bytes: plain.clone(), logged_bytes, flaw: None };
         }
         if let Some(plain) = unescaped.filter(|_| separator.starts_with(b"\\")) {

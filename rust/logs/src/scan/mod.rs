@@ -99,6 +99,7 @@ impl Scanner {
                 Extent::Unfinished if !is_full => return None,
                 Extent::Unfinished => Remark::TooLong,
                 Extent::CutShort => Remark::CutShort,
+                Extent::Unseparated => Remark::Unseparated,
             };
             skip(self.line_number, why);
             self.line = Line { has_message: true, is_in_damage: true, ..Line::default() };

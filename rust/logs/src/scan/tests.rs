@@ -73,6 +73,16 @@ fn a_value_may_hold_a_line_break() {
 }
 
 #[test]
+fn a_wrapped_message_is_joined() {
+    let barred = order().replace('\u{1}', "|");
+    for width in "8=FIX.4.4|9=34|".len()..barred.len() - 1 {
+        let lines: Vec<&[u8]> = barred.as_bytes().chunks(width).collect();
+        let (messages, skipped) = scan_in_pieces(&lines.join(&b"\r\n"[..]), 7);
+        assert_eq!((messages, skipped), (vec![sound(1, &order())], vec![]), "{width}");
+    }
+}
+
+#[test]
 fn json_and_csv_escapes_are_undone() {
     let message = framed("35=5|58=say \"é\\\"|");
     let json = message
