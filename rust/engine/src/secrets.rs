@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use memchr::memmem::{self, Finder};
 use subtle::ConstantTimeEq;
 use xchg_exchange::Verdict;
-use xchg_fix::{Fields, Message, SOH, checksum, msg_type, tag};
+use xchg_fix::{Field, Fields, Message, SOH, checksum, msg_type, tag};
 use xchg_units::{Map, Text};
 
 const MASK: u8 = b'*';
@@ -17,6 +17,16 @@ const PASSWORD_TAGS: [u32; 4] =
     [tag::PASSWORD, tag::NEW_PASSWORD, tag::ENCRYPTED_PASSWORD, tag::ENCRYPTED_NEW_PASSWORD];
 /// Before FIX 4.3 gave Logon a Password field, these held it.
 const LOGON_SECRET_TAGS: [u32; 2] = [tag::RAW_DATA, tag::SECURE_DATA];
+/// These say whose Logon it is, and so stay readable even where one is the same as a password.
+const NAMING_TAGS: [u32; 7] = [
+    tag::BEGIN_STRING,
+    tag::BODY_LENGTH,
+    tag::MSG_TYPE,
+    tag::SENDER_COMP_ID,
+    tag::TARGET_COMP_ID,
+    tag::DEFAULT_APPL_VER_ID,
+    tag::CHECK_SUM,
+];
 
 /// Each protected session's password, by its CompID.
 #[derive(Clone, Default)]
@@ -47,12 +57,12 @@ impl Passwords {
         let verdict = match Message::parse(frame) {
             Ok(message) => {
                 let verdict = self.judge(&message);
-                // A client that has swapped the two sends its password as its Username.
-                if let (Verdict::Refused, Some(username)) = (verdict, message.get(tag::USERNAME))
-                    && self.0.values().any(|password| password == username)
-                {
-                    places_of(&message, |tag| tag == tag::USERNAME)
-                        .for_each(|place| masked[place].fill(MASK));
+                // A client that is refused may have put its password in another field, such as its Username.
+                if verdict == Verdict::Refused && message.msg_type() == msg_type::LOGON {
+                    for (_, place) in places(&message).filter(|(field, _)| !NAMING_TAGS.contains(&field.tag))
+                    {
+                        self.mask_known(&mut masked[place]);
+                    }
                 }
                 verdict
             }
@@ -123,16 +133,33 @@ fn may_hold_secret(frame: &[u8]) -> bool {
 
 fn secret_places(message: &Message) -> Vec<Range<usize>> {
     let is_logon = message.msg_type() == msg_type::LOGON;
-    places_of(message, |tag| PASSWORD_TAGS.contains(&tag) || is_logon && LOGON_SECRET_TAGS.contains(&tag))
-        .collect()
+    let is_for_access = is_logon || message.msg_type() == msg_type::USER_REQUEST;
+    let is_secret = |tag| PASSWORD_TAGS.contains(&tag) || is_logon && LOGON_SECRET_TAGS.contains(&tag);
+    let secret_in = |(field, place): (Field, Range<usize>)| {
+        if is_secret(field.tag) || is_for_access && field.tag == Field::INVALID_TAG {
+            return Some(place);
+        }
+        let start = if is_for_access { after_label(field.value)? } else { return None };
+        Some(place.start + start..place.end)
+    };
+    places(message).filter_map(secret_in).collect()
 }
 
-/// Where the values of the wanted tags lie.
-fn places_of(message: &Message, is_wanted: impl Fn(u32) -> bool) -> impl Iterator<Item = Range<usize>> {
+/// Where a secret starts in a value that has swallowed it, for want of a delimiter between the two.
+fn after_label(value: &[u8]) -> Option<usize> {
+    let ends = PASSWORD_TAGS.iter().chain(&LOGON_SECRET_TAGS).filter_map(|tag| {
+        let label = format!("{tag}=");
+        memmem::find(value, label.as_bytes()).map(|found| found + label.len())
+    });
+    ends.min()
+}
+
+/// Each field, and where its value lies.
+fn places<'m>(message: &'m Message) -> impl Iterator<Item = (Field<'m>, Range<usize>)> {
     let mut end = 0;
-    message.iter().filter_map(move |field| {
+    message.iter().map(move |field| {
         end += field.bytes.len();
-        is_wanted(field.tag).then(|| end - 1 - field.value.len()..end - 1)
+        (field, end - 1 - field.value.len()..end - 1)
     })
 }
 
