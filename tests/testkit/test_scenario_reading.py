@@ -52,6 +52,7 @@ def test_a_file_reads_the_same_however_it_was_saved(saved, tmp_path):
         ("advnce 5s", 'Did you mean "advance"'),
         ("advance soon", "soon"),
         ("BUYR > 35=0", 'Did you mean "BUYER"'),
+        ("> 35=D", "Write: BUYER > FIELDS"),
         ("BUYER >", "Fields must follow"),
         ("BUYER > 55=ACME", "needs a type"),
         ("BUYER > 35=D 11=a1 55", "with | between fields"),
@@ -127,3 +128,20 @@ def test_a_scenario_pasted_from_a_page_plays():
     scenario = Scenario.parse("```scenario\nA logon\n\u200bFails Advance yesterday\n```\n")
     assert len(scenario.steps) == 2
     scenario.run()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "A logon Password=hush",
+        'A logon FIX.4.4 554="a|hush"|HeartBtInt=5',
+        "A logon 95=4|96=hush",
+        "A logon new_password = hush",
+        "A connect\nA > 35=A 554=hush",
+    ],
+)
+def test_a_report_shows_no_password(line):
+    protected = "config\n[[session]]\ncomp_id = 'A'\npassword = 'other'\nend\n"
+    with pytest.raises((XchgError, AssertionError), match=r"= ?\*\*\*") as error:
+        Scenario.parse(protected + line).run()
+    assert "hush" not in str(error.value)

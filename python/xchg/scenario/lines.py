@@ -16,6 +16,9 @@ _SHOWN_LETTERS_MAX = 300
 _INVISIBLE = "\u200b\ufeff"
 _QUOTED_OR_COMMENT = re.compile(r'"(?:[^"\\]|\\.)*"?|\s#(?:\s|$)')
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_SECRET_LABEL = r"(?i)((?:password|raw_?data|554|925|(?<!\d)96)\s*=\s*)"
+_SECRET_IN_LINE = re.compile(_SECRET_LABEL + r'(?:"(?:[^"\\]|\\.)*"|[^|]*)')
+_SECRET_IN_QUOTATION = re.compile(_SECRET_LABEL + r'[^|"]*')
 _INCLUDE = re.compile(r"include(?:\s+(?![<>])(.*))?", re.IGNORECASE)
 
 
@@ -27,10 +30,11 @@ class Line(NamedTuple):
     """The TOML under a `config` line."""
 
     def located(self, message: object) -> str:
-        """The message, under this line's place and text."""
-        cut = "…" if len(self.text) > _SHOWN_LETTERS_MAX else ""
+        """The message, under this line's place and text. Neither shows a password, since reports end up in CI logs."""
+        text = _SECRET_IN_LINE.sub(r"\1***", self.text.replace("\x01", "|").replace("\t", " "))
+        cut = "…" if len(text) > _SHOWN_LETTERS_MAX else ""
         first, _, rest = str(message).partition("\n")
-        shown = printable(self.text[:_SHOWN_LETTERS_MAX].replace("\x01", "|").replace("\t", " "))
+        first, shown = _SECRET_IN_QUOTATION.sub(r"\1***", first), printable(text[:_SHOWN_LETTERS_MAX])
         return f"{self.path}, line {self.number}: {printable(first)}\n    {shown}{cut}\n{rest}".rstrip()
 
     def error(self, message: object) -> XchgError:

@@ -170,6 +170,9 @@ class StepReader:
         return operator.action(words, folder)
 
     def _unknown(self, first: str, second: str, known: list[str]) -> str:
+        if first[0] in "<>":
+            name = next(iter(self.clients), "BUYER")
+            return f"A step starts with its client's name. Write: {name} {first[0]} FIELDS"
         close = did_you_mean(first, [*known, *SETUP_WORDS, "include"])
         could_be_client = first in self.clients or (first.isupper() and second)
         if close.startswith(" Did") and not could_be_client:
