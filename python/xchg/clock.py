@@ -24,7 +24,7 @@ def duration_ns(duration: str | timedelta) -> int:
             raise XchgError("A length of time cannot be negative.")
         return duration // timedelta(microseconds=1) * _MICROSECOND_NS
     try:
-        return _core.parse_duration(duration)
+        return _core.parse_duration(str(duration))
     except ValueError:
         raise XchgError(f'"{duration}" is not a length of time such as 250ms, 30s, 5m or 1h30m.') from None
 

@@ -94,3 +94,16 @@ def test_a_server_ends_with_the_process_that_started_it():
 
 def test_every_public_name_can_be_imported():
     assert [getattr(xchg, name).__name__ for name in xchg.__all__] == xchg.__all__
+
+
+def test_a_command_takes_a_timedelta_and_a_bare_number_is_no_length_of_time(exchange):
+    client = exchange.logon("A")
+    exchange.fault("delay", match="Heartbeat", duration=timedelta(milliseconds=1500))
+    client.send("TestRequest", TestReqID="late")
+    exchange.ctl("advance", timedelta(seconds=1))
+    with pytest.raises(xchg.ExpectationError):
+        client.expect("Heartbeat")
+    exchange.advance("500ms")
+    client.expect("Heartbeat", TestReqID="late")
+    with pytest.raises(xchg.XchgError, match="not a length of time"):
+        exchange.advance(5)

@@ -69,8 +69,8 @@ class Network(ABC):
 
     def ctl(self, line: str, /, *words: object, **options: object) -> Any:
         """Runs an `xchg ctl` command and returns its reply. `line` is split into words; what follows it is not."""
-        split = [*split_words(line), *map(str, words)]
-        split += [f"{name}={value}" for name, value in options.items() if value is not None]
+        split = [*split_words(line), *map(_word, words)]
+        split += [f"{name}={_word(value)}" for name, value in options.items() if value is not None]
         command = verbs.parse(split)
         if "advance" in command:
             return self.advance(command["advance"]["duration"])
@@ -142,6 +142,10 @@ class Network(ABC):
     @abstractmethod
     def settle(self) -> None:
         """Delivers whatever is still on its way."""
+
+
+def _word(value: object) -> str:
+    return f"{clock.duration_ns(value)}ns" if isinstance(value, timedelta) else str(value)
 
 
 def split_words(line: str) -> list[str]:
