@@ -133,3 +133,24 @@ def test_a_slip_of_the_hand_is_told_its_fix(tmp_path, old, new, error):
     (tmp_path / "own.xml").write_text(BROKER.read_text().replace(old, new), encoding="utf-8")
     with pytest.raises(xchg.XchgError, match=error):
         read_extension(tmp_path / "own.xml")
+
+
+@pytest.mark.parametrize("venue", ["standard", "xstream", "genium", "chix"])
+def test_every_venue_echoes_named_tags_and_repeats_none_of_its_own(venue):
+    session = {"comp_id": "BUYER", "echo_tags": [9001, "ClOrdID", "OrderQty"]}
+    buyer = xchg.Exchange(venue, config={"session": [session]}).logon("BUYER")
+    buyer.send("D|11=a|21=1|55=ACME|54=1|38=100|40=2|44=10|1=ACC|762=N|453=1|448=T|447=C|452=12|9001=mine")
+    report = buyer.expect("8|150=0|9001=mine")
+    assert report.all("ClOrdID") == ["a"] and len(report.all("OrderQty")) == 1
+
+
+@pytest.mark.parametrize("name", [10, "Signature", "SenderSubID", "ApplVerID"])
+def test_the_header_and_the_trailer_cannot_be_echoed(name):
+    with pytest.raises(xchg.XchgError, match=r"echo_tags.*header or the trailer"):
+        xchg.Exchange(config={"session": [{"comp_id": "BUYER", "echo_tags": [name]}]})
+
+
+def test_a_reject_lists_the_values_in_order():
+    buyer = xchg.Exchange().logon("BUYER", "FIX.4.3")
+    buyer.send("D|11=a|21=1|55=ACME|54=1|38=100|40=2|44=10|59=9")
+    buyer.expect("Reject|Text=*one of 0 1 2 3 4 5 6 7")

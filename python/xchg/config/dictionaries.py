@@ -18,6 +18,18 @@ def resolve_dictionaries(settings: Table, base: Path) -> None:
         if isinstance(names, list) and any(isinstance(name, str) for name in names):
             tags = _venue_tags(str(settings.get("venue", "standard"))) | own_tags
             session["echo_tags"] = [_tag(name, tags, (*place, "echo_tags")) for name in names]
+        if isinstance(names, list):
+            _check_in_body(session["echo_tags"], (*place, "echo_tags"))
+
+
+def _check_in_body(tags: list[object], place: Place) -> None:
+    for version in ("FIX.4.4", "FIX.5.0SP2") if tags else ():
+        dictionary = _core.Dictionary(version)
+        for member in (*dictionary.header(), *dictionary.trailer()):
+            if member["tag"] in tags:
+                raise wrong(
+                    place, f"tag {member['tag']} is of the header or the trailer, which are not echoed."
+                )
 
 
 def _resolve_files(session: Table, place: Place, base: Path, extensions: _Extensions) -> dict[str, int]:

@@ -146,7 +146,8 @@ impl<'a> Validation<'a> {
             refuse(RejectReason::IncorrectDataFormat, slot.data_type.expected())
         } else {
             const LISTED_MAX: usize = 16;
-            let values: Vec<&str> = field.values.iter().map(|listed| &*listed.value).collect();
+            let mut values: Vec<&str> = field.values.iter().map(|listed| &*listed.value).collect();
+            values.sort_by_key(|value| (value.len(), *value));
             let expected = match values.len() {
                 ..=LISTED_MAX => format!("one of {}", values.join(" ")),
                 _ => "one of its values".to_owned(),

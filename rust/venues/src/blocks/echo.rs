@@ -5,7 +5,8 @@
 //! bytes.
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Dictionary, Fields, Message, tag};
+use xchg_fix::{Dictionary, Fields, Message, msg_type, tag};
+use xchg_session::{Service, Session};
 use xchg_units::{Set, Text};
 
 /// A set of standard tags that answers in one step.
@@ -69,6 +70,19 @@ impl Selection<'_> {
         self.named.iter().any(|&named| {
             named == tag || tag::data_after(tag) == Some(named) || tag::data_after(named) == Some(tag)
         })
+    }
+}
+
+/// Appends the fields of a session's `echo_tags`, but for those that the venue's execution report has a place for:
+/// the venue writes these itself.
+pub fn copy_named(session: &Session, services: &[Service], request: &Message, out: &mut Vec<u8>) {
+    let Some(service) = services.iter().find(|service| service.port == session.port()) else { return };
+    let own = (service.dictionary)(session.version());
+    let named = session.echo_tags().iter().copied();
+    let named: Vec<u32> = named.filter(|&tag| !own.has_field(msg_type::EXECUTION_REPORT, tag)).collect();
+    if !named.is_empty() {
+        let dictionary = session.dictionary(services);
+        Selection { fields: &Tags::from_iter([]), groups: &[], named: &named, dictionary }.copy(request, out);
     }
 }
 

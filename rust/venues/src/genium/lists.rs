@@ -82,7 +82,7 @@ impl Genium {
         }
         let orders = context.market.submit_list(context.now, orders, CONTINGENCY, context.events)?;
         for ((request, (key, asked)), &order) in requests.iter().zip(notes).zip(&orders) {
-            let details = self.details(&actor, &asked, request);
+            let details = self.details(&context.sessions[session], &actor, &asked, request);
             self.orders.records.insert(session, &key, order, details);
         }
         self.lists.insert(List { session, id, contingency: CONTINGENCY, orders });

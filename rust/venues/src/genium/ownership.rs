@@ -20,6 +20,8 @@ pub struct Ownership {
     pub capacity: Echo,
     /// AllocID and PreAllocGrp.
     pub allocations: Echo,
+    /// The fields of the session's `echo_tags`, which only an order has.
+    pub named: Echo,
     parties: Echo,
     party_count: u32,
 }
@@ -46,6 +48,7 @@ impl Ownership {
             allocations: echoes.keep_written(|out| {
                 allocations::write(&mut Writer::new(out), request, NESTED_PARTIES, |_| true)
             }),
+            named: Echo::default(),
             parties,
             party_count,
         }
@@ -62,8 +65,15 @@ impl Ownership {
         }
     }
 
-    pub fn echoes_mut(&mut self) -> [&mut Echo; 5] {
-        [&mut self.firm, &mut self.route, &mut self.capacity, &mut self.allocations, &mut self.parties]
+    pub fn echoes_mut(&mut self) -> [&mut Echo; 6] {
+        [
+            &mut self.firm,
+            &mut self.route,
+            &mut self.capacity,
+            &mut self.allocations,
+            &mut self.named,
+            &mut self.parties,
+        ]
     }
 }
 

@@ -11,7 +11,7 @@ use super::order::{Details, Remarks};
 use super::ownership::Ownership;
 use super::parties::Named;
 use super::{Xstream, board, terms};
-use crate::blocks::echo::{Selection, Tags};
+use crate::blocks::echo::copy_named;
 use crate::blocks::refusal::{Cause, Refusal};
 use crate::blocks::terms::{price, quantity};
 use crate::{Context, participant_of};
@@ -98,14 +98,7 @@ impl Xstream {
         let session = &context.sessions[session];
         let mut echoed = Vec::new();
         if !session.echo_tags().is_empty() {
-            let dictionary = session.dictionary(self.edition.rules().profile.services);
-            let selection = Selection {
-                fields: &Tags::from_iter([]),
-                groups: &[],
-                named: session.echo_tags(),
-                dictionary,
-            };
-            selection.copy(request, &mut echoed);
+            copy_named(session, self.edition.rules().profile.services, request, &mut echoed);
         }
         echoed
     }

@@ -127,6 +127,7 @@ impl Genium {
         terms::write(writer, order, &record.details);
         writer
             .raw(self.echoes.get(ownership.capacity))
+            .raw(self.echoes.get(ownership.named))
             .field(tag::LEAVES_QTY, order.leaves)
             .field(tag::CUM_QTY, order.filled)
             .optional(tag::COPY_MSG_INDICATOR, address.is_copy.then_some(true));

@@ -2,12 +2,13 @@
 
 use xchg_fix::{Fields, FromFix, Message, quoted};
 use xchg_market::{CancelReason, InstrumentId, NewOrder, OrderId, OrderState, Reason, Side, Status, Terms};
-use xchg_session::SessionId;
+use xchg_session::{Session, SessionId};
 use xchg_units::Text;
 
 use super::terms::{self, Asked};
 use super::{Details, Request};
 use crate::blocks::codes::OrderSide;
+use crate::blocks::echo::copy_named;
 use crate::blocks::refusal::Cause;
 use crate::blocks::terms::supported;
 use crate::genium::dictionary::tag;
@@ -15,7 +16,7 @@ use crate::genium::feeds::least_fill;
 use crate::genium::ownership::Ownership;
 use crate::genium::parties::{Actor, PARTIES};
 use crate::genium::rejection::{Fault, Rejection};
-use crate::genium::{Genium, allocations};
+use crate::genium::{Genium, PROFILE, allocations};
 use crate::{Context, participant_of, session_of};
 
 impl Genium {
@@ -61,7 +62,7 @@ impl Genium {
             }
             self.explain(context, reject)
         })?;
-        let details = self.details(actor, &asked, request);
+        let details = self.details(&context.sessions[session], actor, &asked, request);
         self.orders.records.insert(session, &key, id, details);
         Ok(Some(id))
     }
@@ -84,7 +85,7 @@ impl Genium {
         if amended.as_ref().is_some_and(|amended| amended.rank != order.rank) {
             self.orders.note_reranking(order.id, order.rank);
         }
-        let mut details = self.details(&actor, &asked, request);
+        let mut details = self.details(&context.sessions[session], &actor, &asked, request);
         if let Some(record) = self.orders.records.get_mut(&order) {
             if record.session != session {
                 details.ownership.route = record.details.ownership.route;
@@ -207,9 +208,20 @@ impl Genium {
         Ok((terms, asked))
     }
 
-    pub(in crate::genium) fn details(&mut self, actor: &Actor, asked: &Asked, request: &Message) -> Details {
+    pub(in crate::genium) fn details(
+        &mut self,
+        session: &Session,
+        actor: &Actor,
+        asked: &Asked,
+        request: &Message,
+    ) -> Details {
+        let mut ownership = Ownership::keep(&mut self.echoes, actor, request);
+        if !session.echo_tags().is_empty() {
+            ownership.named =
+                self.echoes.keep_written(|out| copy_named(session, PROFILE.services, request, out));
+        }
         Details {
-            ownership: Ownership::keep(&mut self.echoes, actor, request),
+            ownership,
             anonymous: request.get(tag::PRE_TRADE_ANONYMITY).and_then(bool::from_fix),
             suspend_on_connection_loss: asked.suspend_on_connection_loss,
             has_display_when: request.has(tag::DISPLAY_WHEN),
