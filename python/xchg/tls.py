@@ -65,5 +65,10 @@ def _reading(contents: str, *files: Path | None) -> Iterator[None]:
         yield
     except OSError as error:
         names = " and ".join(str(file) for file in files if file)
-        cause = f"it needs {contents}, in PEM" if isinstance(error, ssl.SSLError) else error.strerror
+        cause = error.strerror
+        if isinstance(error, ssl.SSLError):
+            is_mismatch = error.reason == "KEY_VALUES_MISMATCH"
+            cause = (
+                "the key is not that of the certificate" if is_mismatch else f"it needs {contents}, in PEM"
+            )
         raise XchgError(f"{names}: cannot be used for TLS: {cause}.") from None

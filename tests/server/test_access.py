@@ -44,6 +44,11 @@ def test_a_password_reaches_no_journal_and_no_notice(protected, cli):
         good.replace(b"\x01554=", b"554="),
         logon("BUYER", f"554:{PASSWORD}"),
         logon("BUYER", f"553={PASSWORD}|554=swapped"),
+        logon("BUYER", f"58={PASSWORD}"),
+        frame("BUYER", 1, f"35=A|98=0|108=30554={PASSWORD}"),
+        frame("BUYER", 1, f"35=A|98=0|108=30554=anothers-secret|554={PASSWORD}"),
+        logon("BUYER", "95=1596=anothers-secret"),
+        logon("BUYER", "0554=anothers-secret"),
         logon("STRANGER", "554=anothers-secret|925=anothers-secret"),
         logon("STRANGER", "554=anothers-secret").replace(b"\x01", b"^"),
         logon("BUYER", f"95={len(PASSWORD)}|96={PASSWORD}") + frame("BUYER", 2, "35=BE|925=anothers-secret"),
@@ -89,6 +94,20 @@ def test_a_file_that_is_no_certificate_is_named(cli, tmp_path):
     (tmp_path / "notes.txt").write_text("hello")
     refusal = cli("serve", "--port=0", "--tls-certificate=notes.txt", status=2).stderr
     assert refusal.startswith("notes.txt: cannot be used for TLS")
+
+
+def test_a_key_that_is_another_certificates_is_named(cli, certificate):
+    files = f"--tls-certificate={certificate('exchange')}", f"--tls-key={certificate('stranger')}"
+    assert "the key is not that of the certificate" in cli("serve", "--port=0", *files, status=2).stderr
+
+
+def test_connections_in_the_tls_handshake_are_limited(serve, certificate, tmp_path):
+    (tmp_path / "xchg.toml").write_text("[limits]\nconnections_max = 2\nlogon_timeout_s = 1000\n")
+    server = serve("xchg.toml", f"--tls-certificate={certificate('exchange')}")
+    with server.connect(), server.connect(), server.connect() as extra:
+        assert read_until(extra, None) == b""
+        assert server.stop() == 0
+    assert "2 are in the TLS handshake already" in server.errors
 
 
 def test_tls_needs_no_client_certificate_unless_it_asks(serve, certificate):

@@ -7,6 +7,7 @@ import signal
 import stat
 
 import pytest
+import xchg
 from serving import frame, logon, order, read_until
 from xchg import control
 
@@ -165,3 +166,9 @@ def test_the_operators_channel_is_closed_to_other_users(serve):
     assert stat.S_IMODE(channel.parent.stat().st_mode) == 0o700
     assert stat.S_IMODE(channel.stat().st_mode) == 0o600
     assert channel.stat().st_uid == os.geteuid()
+
+
+def test_resuming_on_a_wall_clock_that_is_behind_the_journal_is_warned_of(serve, tmp_path):
+    xchg.Exchange(start="2200-01-01").save(tmp_path / "day.xj")
+    server = serve()
+    assert "has reached 2200-01-01 00:00:00 UTC" in server.errors and "--clock manual" in server.errors

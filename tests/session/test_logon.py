@@ -15,6 +15,7 @@ LOGON = "8=FIX.4.4|35=A|49=BUYER|56=XCHG|34=1|52=20260105-10:00:00|98=0|108=30"
     [
         ({}, "35=A", "35=D", "35=D, not a Logon"),
         ({}, "FIX.4.4", "FIX.3.0", "speaks FIX.3.0, but this port speaks FIX.4.0"),
+        ({}, "FIX.4.4", "FIX.5.0", "that version has FIXT.1.1 there"),
         ({}, "FIX.4.4", "FIXT.1.1", "no DefaultApplVerID"),
         ({}, "|49=BUYER", "", "no SenderCompID"),
         ({}, "49=BUYER", "49=" + "B" * 257, "more than 256 bytes"),

@@ -15,6 +15,8 @@ from xchg.errors import XchgError
         ('[[session]]\ncomp_id = "A"', "line 4.*already a session"),
         ('[[session]]\ncomp_id = ""', "line 4.*at least one character"),
         ("[limits]\nresend_batch_max = 0", "line 4.*at least 1"),
+        ("[limits]\nlogon_timeout_s = 0", "line 4.*at least 1"),
+        ("[limits]\nconnections_max = 0", "line 4.*at least 1"),
     ],
 )
 def test_a_mistake_names_its_line(lines: str, error: str) -> None:

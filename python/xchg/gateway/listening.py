@@ -11,7 +11,6 @@ from xchg.errors import XchgError
 from xchg.tls import cause_of
 
 _BACKLOG = 4096
-_HANDSHAKE_WAIT_S = 10.0
 _OUT_OF_SOCKETS_WAIT_S = 0.1
 
 
@@ -41,6 +40,9 @@ async def accepting(
     protocol: Callable[[], asyncio.Protocol],
     tls: ssl.SSLContext | None,
     tell: Callable[[str], None],
+    *,
+    handshakes_max: int = 10_000,
+    handshake_wait_s: float = 10.0,
 ) -> AsyncIterator[None]:
     """Gives each connection a `protocol`, and tells why any fails its TLS handshake.
 
@@ -55,7 +57,7 @@ async def accepting(
     async def shake_hands(client: socket.socket, host: str) -> None:
         try:
             await loop.connect_accepted_socket(
-                protocol, client, ssl=tls, ssl_handshake_timeout=_HANDSHAKE_WAIT_S
+                protocol, client, ssl=tls, ssl_handshake_timeout=handshake_wait_s
             )
         except OSError as error:
             cause = cause_of(error) if isinstance(error, ssl.SSLError) else "it hung up or fell silent"
@@ -68,14 +70,22 @@ async def accepting(
             except OSError:
                 await asyncio.sleep(_OUT_OF_SOCKETS_WAIT_S)
                 continue
-            tasks.add(task := loop.create_task(shake_hands(client, address[0])))
-            task.add_done_callback(tasks.discard)
+            if len(handshakes) >= handshakes_max:
+                client.close()
+                tell(
+                    f"refused a connection from {address[0]}: {handshakes_max} are in the TLS handshake already"
+                )
+                continue
+            handshakes.add(task := loop.create_task(shake_hands(client, address[0])))
+            task.add_done_callback(handshakes.discard)
 
     listener.setblocking(False)
-    tasks = {loop.create_task(accept())}
+    handshakes: set[asyncio.Task[None]] = set()
+    acceptor = loop.create_task(accept())
     try:
         yield
     finally:
+        tasks = [acceptor, *handshakes]
         for task in tasks:
             task.cancel()
         await asyncio.wait(tasks)

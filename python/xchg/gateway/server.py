@@ -7,6 +7,7 @@ import signal
 import socket
 import ssl
 import sys
+import time
 from collections.abc import Callable, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, ExitStack, suppress
 from functools import partial
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import uvloop
 
-from xchg import _core
+from xchg import _core, clock
 from xchg.config import Configuration, ServerSettings
 from xchg.config.setting import Table
 from xchg.gateway.connection import Connection
@@ -51,6 +52,7 @@ def serve(
         if "feed" in _core.ports(engine.config["venue"]):
             listeners["feed"] = stack.enter_context(bind(settings.host, settings.feed_port_or_next))
         _warn_if_exposed(listeners["main"], engine, configuration, settings)
+        _warn_if_ahead(engine, settings.journal)
         notices = NoticePrinter(quiet=quiet)
         stack.callback(notices.close)
         uvloop.run(_run(engine, settings.journal, listeners, tls, notices, companions))
@@ -73,10 +75,17 @@ async def _run(
             await stack.enter_async_context(companion(hub, journal))
         stack.callback(loop.create_task(keep_indexed(engine, journal)).cancel)
         stack.push_async_callback(_say_goodbye, hub)
+        limits = engine.config["limits"]["sessions"]
         for port, listener in reversed(listeners.items()):
-            await stack.enter_async_context(
-                accepting(listener, partial(Connection, hub, port), tls, hub.tell)
+            taking = accepting(
+                listener,
+                partial(Connection, hub, port),
+                tls,
+                hub.tell,
+                handshakes_max=limits["connections_max"],
+                handshake_wait_s=limits["logon_timeout_s"],
             )
+            await stack.enter_async_context(taking)
             print(f"{'listening' if port == 'main' else port} on {address_of(listener)}", flush=True)
         # What starting up has made lives for good, and the collector need not walk it while clients wait.
         gc.freeze()
@@ -102,6 +111,16 @@ def _warn_if_exposed(
         print(
             f"Warning: anyone who can reach {address_of(listener)} can log on and trade. "
             "To close the exchange, name each [[session]] and give it a password.",
+            file=sys.stderr,
+        )
+
+
+def _warn_if_ahead(engine: _core.Engine, journal: Path) -> None:
+    if not engine.manual_clock and engine.now_ns > time.time_ns() + clock.SECOND_NS:
+        print(
+            f"Warning: {journal} has reached {clock.to_datetime(engine.now_ns):%Y-%m-%d %H:%M:%S} UTC, which is in "
+            "the future. Time stands still until then, and a client's SendingTime may be refused. "
+            "To carry on from there, serve it with --clock manual.",
             file=sys.stderr,
         )
 

@@ -129,8 +129,15 @@ impl Settings {
         if self.comp_id.as_deref().is_some_and(|comp_id| !is_comp_id(comp_id)) {
             return error("comp_id", COMP_ID_FORM);
         }
-        if self.limits.resend_batch_max == 0 {
-            return error("limits.resend_batch_max", "must be at least 1");
+        let limits = &self.limits;
+        // Zero may look like "no limit", and would let nobody log on or recover.
+        let is_zero = [
+            ("resend_batch_max", limits.resend_batch_max == 0),
+            ("connections_max", limits.connections_max == 0),
+            ("logon_timeout_s", limits.logon_timeout_s == 0),
+        ];
+        if let Some((key, _)) = is_zero.into_iter().find(|&(_, is_zero)| is_zero) {
+            return error(&format!("limits.{key}"), "must be at least 1");
         }
         Ok(())
     }

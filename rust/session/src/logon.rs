@@ -304,6 +304,9 @@ fn identify(message: &Message, service: &Service) -> Result<Identity, String> {
     };
     match version.filter(|version| rules.versions.contains(version)) {
         Some(version) => Ok(Identity { port: service.port, comp_id, exchange_comp_id, version, fixt }),
+        None if rules.versions.iter().any(|own| own.is_fixt() && own.name() == asked) => Err(format!(
+            "{comp_id} sent BeginString {asked}, but that version has FIXT.1.1 there, and DefaultApplVerID (1137)"
+        )),
         None => Err(format!("{comp_id} speaks {asked}, but this port speaks {}", rules.version_names())),
     }
 }
