@@ -81,3 +81,9 @@ def test_a_sequence_number_used_twice_is_reported(run):
 def test_xchgs_own_side_of_an_overfill_is_sound(run):
     run("import", trading().fill("o1", "V-1", 70, 110).write(), "-o", "day.xj", "--counterparty")
     run("check", "day.xj", "--side", "xchg")
+
+
+def test_a_feed_of_fills_may_have_one_cl_ord_id_for_several_orders(run):
+    talk = Talk().fill("o1", "V-1", 100, 100).fill("o1", "V-2", 60, 60).fill("o1", "V-3", 10, 10)
+    run("check", talk.fill("o1", "V-2", 40, 100).write())
+    assert "overfill" in run("check", talk.fill("o1", "V-2", 100, 100).write(), status=1).out

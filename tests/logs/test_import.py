@@ -69,7 +69,7 @@ def test_an_order_stays_as_it_was_when_the_venue_refuses_a_change_and_diff_shows
     report, answers = imported(talk, "--counterparty", tags=(35, 11, 39, 14))
     assert answers == ["8 o1 0 0", "9 r1 0 -", "9 c1 0 -", "8 o1 2 100"]
     assert "refused 2 requests that the venue refused (lines 5, 7)" in report
-    assert run("diff", "day.xj", status=1).out.count("xchg Refused to follow the log") == 2
+    assert run("diff", "day.xj", status=1).out.count("xchg Refused as in the log") == 2
     run("redact", "day.xj", "-o", "shared.xj")
     run("replay", "shared.xj")
 

@@ -94,6 +94,12 @@ impl Orders {
             by_order_id
         } else {
             let by_chain = report.orig_cl_ord_id.and_then(by_cl_ord_id).or_else(|| by_cl_ord_id(cl_ord_id));
+            // On a feed of fills, only this shows that a ClOrdID is in use for another order.
+            let is_first_fill_of_another = order_id.is_some()
+                && by_order_id.is_none()
+                && report.fill().is_some_and(|quantity| report.cumulative == Some(quantity));
+            let by_chain = by_chain
+                .filter(|&index| !(is_first_fill_of_another && self.orders[index].cumulative.is_positive()));
             by_order_id.filter(|&index| by_chain.is_some() || !self.orders[index].is_closed).or(by_chain)
         };
         let index = known.unwrap_or_else(|| {

@@ -17,7 +17,7 @@ const ANSWER_DELAY_MAX: Duration = Duration::from_secs(10);
 /// A broker may work a market order for minutes.
 const FILL_DELAY_MAX: Duration = Duration::from_secs(15 * 60);
 /// `diff` knows this text, and shows each such refusal as a disagreement.
-pub const REFUSAL_TEXT: &str = "Refused to follow the log";
+pub const REFUSAL_TEXT: &str = "Refused as in the log";
 
 values! { enum Immediate { ImmediateOrCancel = b"3", FillOrKill = b"4" } }
 values! { enum Unpriced { Market = b"1", MarketToLimit = b"K" } }
