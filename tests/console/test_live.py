@@ -19,6 +19,8 @@ def test_verbs_act_on_the_exchange_in_each_of_their_three_forms(live):
         # More digits than a float holds.
         console.json("/api/ctl/fill", '{"id": "b1", "quantity": 10, "price": 123456789.123456789}')
         buyer.expect("150=F|32=10|31=123456789.123456789")
+        console.json("/api/ctl/order", '{"side": "sell", "quantity": 1E+3, "symbol": "ACME", "price": 2.5e1}')
+        assert console.json("/api/ctl", "book ACME")["reply"]["asks"][0]["price"] == "25"
         console.json("/api/ctl", "order sell 30 ACME 10.5")
         buyer.expect("150=F|32=30|151=60")
         console.json("/api/command", '{"market": {"halt": {"symbol": "ACME"}}}')

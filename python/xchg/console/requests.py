@@ -1,7 +1,9 @@
 """Reading a request's parameters and body, and answering a bad one with a sentence."""
 
 import json
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from aiohttp import web
@@ -77,10 +79,17 @@ async def body_text(request: web.Request) -> str:
         raise XchgError("The body is not UTF-8.") from None
 
 
+def _without_exponent(number: str) -> str:
+    """Many languages write 0.00001 as 1e-05. An exponent of three digits is left to be refused."""
+    return f"{Decimal(number):f}" if re.search(r"[eE][-+]?\d\d?\Z", number) else number
+
+
 async def body_object(request: web.Request) -> dict[str, Any]:
     """A fraction stays the text that it was written as, so that no price passes through a float."""
     try:
-        body = json.loads((await body_text(request)).strip() or "{}", parse_float=str, parse_constant=str)
+        body = json.loads(
+            (await body_text(request)).strip() or "{}", parse_float=_without_exponent, parse_constant=str
+        )
     except (ValueError, RecursionError) as error:
         raise XchgError(f"The body is not JSON: {error}.") from None
     if not isinstance(body, dict):

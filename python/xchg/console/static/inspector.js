@@ -11,7 +11,7 @@ const CAUSES = {
   connected: "A client connected.",
   disconnected: "A connection closed.",
   drained: "A connection had room for more of a resend.",
-  timer: "A timer fell due.",
+  timer: "Time passed: it was the turn of the simulated traders, the schedule or a timer.",
   command: "The operator's command",
   restarted: "The exchange started again.",
   stopped: "The exchange was told to stop.",

@@ -1,7 +1,7 @@
 // The FIX messages up to the event shown, newest first.
 
 import { h } from "./dom.js";
-import { clock, quantity } from "./format.js";
+import { clock, placesFor, price, quantity } from "./format.js";
 import { inspectEvent } from "./inspector.js";
 import { button, empty, input, panel, row, select, table } from "./parts.js";
 import { set, state } from "./state.js";
@@ -14,8 +14,8 @@ const HEADINGS = [
   ["message", "Message"],
 ];
 const SIDES = [
-  ["", "xchg's answers"],
-  ["venue", "The venue's answers"],
+  ["", "xchg"],
+  ["venue", "Venue"],
 ];
 
 export const narrow = (changes) => set({ filter: { ...state.filter, ...changes } });
@@ -55,7 +55,7 @@ function filters() {
     });
   const admin = { "aria-pressed": String(!filter.no_admin), title: "Show logons, heartbeats and the like" };
   return [
-    journal.imported && select("Whose answers", SIDES, filter.side, (side) => narrow({ side })),
+    journal.imported && select("Whose answers", SIDES, filter.side, (side) => narrow({ side }), { title: "Whose answers" }),
     field("session", "Session", "Session"),
     field("type", "Message types", "Type: D,8"),
     field("where", "Fields", "Fields: Side=Buy|11=b1"),
@@ -71,11 +71,16 @@ export function direction(message) {
 const isRefusal = ({ type, summary, delivery }) =>
   type.endsWith("Reject") || summary.OrdStatus === "Rejected" || delivery === "garbled";
 
+// A client may send anything, and what is no number is shown as it came.
+const isDecimal = (text) => /^-?\d+(\.\d+)?$/.test(text);
+
 export function summary({ summary: fields, delivery, fix }) {
   if (delivery === "garbled") return [h("b.sell", "garbled "), h("span.faint", fix)];
   const traded = fields.LastQty ?? fields.LastShares;
   const [amount, at] = Number(traded) ? [traded, fields.LastPx] : [fields.OrderQty, fields.Price];
-  const terms = [amount, fields.Symbol ?? fields.SecurityID, at && `@ ${at}`].filter(Boolean).join(" ");
+  const size = isDecimal(amount) ? quantity(amount) : amount;
+  const limit = isDecimal(at) ? price(at, placesFor(at)) : at;
+  const terms = [size, fields.Symbol ?? fields.SecurityID, limit && `@ ${limit}`].filter(Boolean).join(" ");
   const parts = [
     ["b", fields.ExecType ?? fields.OrdStatus],
     [`span.${fields.Side?.startsWith("Buy") ? "buy" : "sell"}`, fields.Side],

@@ -29,7 +29,7 @@ export function ticket() {
     { "aria-label": "Order for the house", disabled: !canAct() },
     field("Quantity", "quantity"),
     field("Price", "price", "Market"),
-    h("label", "Lasts", select("Time in force", TIMES_IN_FORCE, state.ticket.time_in_force, choose)),
+    h("label", "TIF", select("Time in force", TIMES_IN_FORCE, state.ticket.time_in_force, choose)),
     button("Buy", () => enter("buy"), { class: "buy" }),
     button("Sell", () => enter("sell"), { class: "sell" }),
   );
