@@ -324,7 +324,9 @@ def _by_cl_ord_id(command: verbs.Command, report: Message | None) -> verbs.Comma
         with suppress(KeyError):
             terms = {key: value for key, value in command["market"][action].items() if key != "order"}
             if report:
-                order = {"id": report["ClOrdID"], "session": report[tag.TARGET_COMP_ID]}
+                # A number could be another order's OrderID as well.
+                name = f"11={report['ClOrdID']}" if report["ClOrdID"].isdigit() else report["ClOrdID"]
+                order = {"id": name, "session": report[tag.TARGET_COMP_ID]}
                 return {"order": order | {"action": {action: terms}}}
     return command
 

@@ -88,20 +88,36 @@ impl Exchange {
         }
     }
 
-    /// The one order with this ClOrdID or OrderID, among those of `comp_id` if that is given.
-    pub fn find_order(&self, id: &str, comp_id: Option<&str>) -> Result<OrderId, CommandError> {
+    /// The one order with this ClOrdID or OrderID, among those of `comp_id` if that is given. One order's ClOrdID
+    /// may be another's OrderID, so `11=` or `37=` in front says which is meant.
+    pub fn find_order(&self, name: &str, comp_id: Option<&str>) -> Result<OrderId, CommandError> {
+        let (tag, id) = match name.split_once('=') {
+            Some((tag @ ("11" | "37"), id)) => (tag, id),
+            _ => ("", name),
+        };
+        let identity = |order| self.venue.identify_order(&self.market, order);
         let owner = |order| {
-            let identity = self.venue.identify_order(&self.market, order);
-            identity
+            identity(order)
                 .map_or("the house".into(), |identity| self.sessions[identity.session].comp_id().to_string())
         };
+        let is_meant = |order: OrderId| match (tag, identity(order)) {
+            ("11", identity) => identity.is_some_and(|identity| {
+                identity.cl_ord_id == id
+                    || self.venue.order_of(identity.session, id.as_bytes()) == Some(order)
+            }),
+            ("37", identity) => {
+                identity.map_or_else(|| order.to_string(), |identity| identity.order_id) == id
+            }
+            _ => true,
+        };
         let mut orders = self.venue.find_orders(&self.market, id.as_bytes());
-        orders.retain(|&order| comp_id.is_none_or(|comp_id| owner(order) == comp_id));
+        orders.retain(|&order| is_meant(order) && comp_id.is_none_or(|comp_id| owner(order) == comp_id));
         match orders[..] {
             [order] => Ok(order),
-            [] => Err(CommandError(format!("No order of today has the ClOrdID or OrderID {id:?}."))),
+            [] => Err(CommandError(format!("No order of today has the ClOrdID or OrderID {name:?}."))),
             _ => Err(CommandError(format!(
-                "{id:?} names orders of {}. Say whose with session=COMPID, or give the OrderID.",
+                "{name:?} names orders of {}. Say whose with session=COMPID, \
+                 and write 11={id} for a ClOrdID or 37={id} for an OrderID.",
                 listed(orders.into_iter().map(owner))
             ))),
         }

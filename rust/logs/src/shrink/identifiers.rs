@@ -78,7 +78,7 @@ impl Origins {
 
     pub fn want_for(&mut self, command: &Command) {
         if let Command::Order(command) = command {
-            self.want(tag::ORDER_ID, command.id.as_bytes());
+            self.want(tag::ORDER_ID, command.id.trim_start_matches("37=").as_bytes());
         }
     }
 
@@ -157,8 +157,9 @@ impl Substitutes {
                 *trade = TradeId(self.serial(origins, TRADES, trade.0)?);
             }
             Command::Order(command) => {
-                if let Some(id) = self.values.get(&(tag::ORDER_ID, command.id.as_str().into())) {
-                    command.id = id.to_string();
+                let recorded = command.id.trim_start_matches("37=");
+                if let Some(id) = self.values.get(&(tag::ORDER_ID, recorded.into())) {
+                    command.id = format!("{}{id}", &command.id[..command.id.len() - recorded.len()]);
                 }
             }
             _ => {}
