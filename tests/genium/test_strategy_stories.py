@@ -33,6 +33,13 @@ def test_an_order_of_a_list_starts_with_its_own_entry(play, cli, name, symbol, o
     assert other not in story
 
 
+def test_a_list_id_tells_of_each_of_its_orders_once(play, cli):
+    play("07_lists/section_7.5.2.3_cancel")
+    titles = [line for line in cli("order", "day.xj", "L").stdout.splitlines() if line.startswith("T: ")]
+    assert titles[:2] == ["T: order 1 (A)", "T: order 2 (B)"]
+    assert len(set(titles)) == len(titles)
+
+
 def test_a_trade_report_is_followed_to_its_confirmation(play, cli):
     play("12_reported/section_12.5.2_pass_through")
     story = cli("order", "day.xj", "a1").stdout

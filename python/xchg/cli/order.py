@@ -20,7 +20,8 @@ def command(
     name: Annotated[
         str,
         typer.Argument(
-            metavar="ID", help="Its OrderID, any ClOrdID that it has had, a quote's ID or a TradeReportID."
+            metavar="ID",
+            help="Its OrderID, any ClOrdID that it has had, a ListID, a quote's ID or a TradeReportID.",
         ),
     ],
     session: Annotated[

@@ -33,6 +33,7 @@ pub(crate) struct Names {
     pub(crate) order_ids: Set<Text>,
     pub(crate) quote_ids: Set<Text>,
     pub(crate) report_ids: Set<Text>,
+    pub(crate) list_ids: Set<Text>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -54,6 +55,9 @@ pub struct Said {
     /// The TradeReportID and TradeReportRefID of a message about a trade that no order made.
     #[serde(skip)]
     pub(crate) report_ids: Vec<Text>,
+    /// Of a message that also names an order.
+    #[serde(skip)]
+    list_id: Option<Text>,
     #[serde(skip)]
     pub(crate) is_buy: bool,
     #[serde(skip)]
@@ -95,6 +99,7 @@ impl Said {
                 .filter(|it| QUOTE_ID_TAGS.contains(&it.tag))
                 .map(|it| it.value.into())
                 .collect(),
+            list_id: text(tag::LIST_ID).filter(|_| message.has(tag::CL_ORD_ID)),
             is_buy: message.get(tag::SIDE) == Some(BUY),
             is_new_order: message.msg_type() == msg_type::NEW_ORDER_SINGLE,
         })
@@ -113,11 +118,12 @@ impl Names {
             || said.order_id.as_ref().is_some_and(|id| self.order_ids.contains(id))
             || said.quote_ids.iter().chain(&said.cl_ord_ids).any(|id| self.quote_ids.contains(id))
             || said.report_ids.iter().any(|id| self.report_ids.contains(id))
+            || said.list_id.as_ref().is_some_and(|id| self.list_ids.contains(id))
     }
 
     /// What a message that names the order must hold, which is far quicker to find than fields are to parse.
     fn finders(&self) -> Vec<Finder<'static>> {
-        let in_use = [&self.cl_ord_ids, &self.order_ids, &self.quote_ids, &self.report_ids]
+        let in_use = [&self.cl_ord_ids, &self.order_ids, &self.quote_ids, &self.report_ids, &self.list_ids]
             .into_iter()
             .flat_map(|ids| ids.iter().rev().take(NAMES_IN_USE));
         in_use.map(|name| Finder::new(&[b"=", &name[..], &[SOH]].concat()).into_owned()).collect()

@@ -46,12 +46,18 @@ pub struct Fill {
     pub counterparty: Option<NamedOrder>,
 }
 
-/// The orders that were ever called `name`, as a ClOrdID or as an OrderID, and the sides of quotes and the trade
-/// reports that were.
+/// The orders that were ever called `name`, as a ClOrdID, an OrderID or a ListID, and the sides of quotes and the
+/// trade reports that were.
 pub fn stories(path: &Path, name: &[u8], scope: Scope) -> Result<Vec<Story>, Error> {
     let mut teller = Teller { browser: Browser::open(path)?, replayer: Replayer::open(path)?, scope };
     let only = || Set::from_iter([Text::new(name)]);
-    let names = Names { cl_ord_ids: only(), order_ids: only(), quote_ids: only(), report_ids: only() };
+    let names = Names {
+        cl_ord_ids: only(),
+        order_ids: only(),
+        quote_ids: only(),
+        report_ids: only(),
+        list_ids: only(),
+    };
     let mut told_sides = Set::default();
     let (mut stories, mut told, mut after) = (Vec::new(), Set::<(u64, Vec<u8>)>::default(), 0);
     while stories.len() < STORIES_MAX
