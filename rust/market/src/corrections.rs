@@ -36,6 +36,17 @@ impl Market {
             "a correction needs a new price or a new quantity"
         );
         let (price, quantity) = (price.unwrap_or(old.price), quantity.unwrap_or(old.quantity));
+        self.check_correction(id, price, quantity)?;
+        let trade = Trade { price, quantity, ..old.clone() };
+        self.tape.trades[index] = trade.clone();
+        events.push(Event::TradeCorrected { trade, old_price: old.price, old_quantity: old.quantity });
+        self.restate_trade(&old, index, &mut Step { now, events });
+        Ok(())
+    }
+
+    /// What [`Market::correct`] would say.
+    pub fn check_correction(&self, id: TradeId, price: Decimal, quantity: Decimal) -> Result<(), Reject> {
+        let old = &self.tape.trades[self.standing_trade(id)?];
         self.books[old.instrument].config.check_sign("price", price)?;
         self.check_bounds(price, quantity)?;
         require!(
@@ -44,10 +55,6 @@ impl Market {
             "the corrected quantity of trade {id} must be above zero and at most {}",
             old.quantity
         );
-        let trade = Trade { price, quantity, ..old.clone() };
-        self.tape.trades[index] = trade.clone();
-        events.push(Event::TradeCorrected { trade, old_price: old.price, old_quantity: old.quantity });
-        self.restate_trade(&old, index, &mut Step { now, events });
         Ok(())
     }
 

@@ -11,7 +11,7 @@ mod requests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use xchg_fix::{Fields, Message, Writer};
+use xchg_fix::{Fields, Message, Writer, quoted};
 use xchg_market::{InstrumentId, Side, TradeId};
 use xchg_session::SessionId;
 use xchg_units::{Date, Decimal, Map, Text, Timestamp};
@@ -20,7 +20,9 @@ use self::publication::Publication;
 pub use self::publication::Withheld;
 use super::dictionary::tag;
 use super::ownership::Ownership;
+use super::rejection::{Fault, Rejection};
 use crate::blocks::excerpt::Excerpt;
+use crate::blocks::refusal::Cause;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct ReportedTrades {
@@ -118,6 +120,19 @@ impl ReportedTrades {
             Named::Trade(trade) => Some(trade),
             _ => None,
         }
+    }
+
+    pub fn check_unused(&self, session: SessionId, report: &Message) -> Result<(), Rejection> {
+        let used = report.get(tag::TRADE_REPORT_ID).filter(|id| self.named(session, id).is_some());
+        let Some(id) = used else { return Ok(()) };
+        let text = format!("Duplicate TradeReportID {}", quoted(id));
+        Err(Rejection::new(Fault::Engine(Cause::DuplicateClOrdId), text))
+    }
+
+    /// Uses up the TradeReportID of a request that has been accepted.
+    pub fn spend(&mut self, session: SessionId, report: &Message) {
+        self.names
+            .extend(report.get(tag::TRADE_REPORT_ID).map(|id| ((session, Text::new(id)), Named::Spent)));
     }
 
     fn named(&self, session: SessionId, report_id: &[u8]) -> Option<Named> {

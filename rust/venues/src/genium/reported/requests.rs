@@ -59,12 +59,9 @@ impl Genium {
         if !is_new && !waits {
             return self.change_trade(context, session, report);
         }
-        let id = Rejection::require(report, tag::TRADE_REPORT_ID, "in a trade report")?;
+        Rejection::require(report, tag::TRADE_REPORT_ID, "in a trade report")?;
         let actor = self.authorise(context, session, report, acting_parties(report))?;
-        if self.reported.named(session, id).is_some() {
-            let text = format!("Duplicate TradeReportID {}", quoted(id));
-            return Err(Rejection::new(Fault::Engine(Cause::DuplicateClOrdId), text));
-        }
+        self.reported.check_unused(session, report)?;
         let sent = Sent { session, actor, report };
         match (named, trans_type) {
             _ if is_new => self.submit_report(context, &sent, None),
@@ -251,8 +248,7 @@ impl Genium {
 
     /// Acknowledges a report, whose TradeReportID is then used up.
     fn accept(&mut self, context: &mut Context, sent: &Sent, trade: Option<TradeId>) {
-        let id = Text::new(sent.report.get(tag::TRADE_REPORT_ID).unwrap_or_default());
-        self.reported.names.insert((sent.session, id), Named::Spent);
+        self.reported.spend(sent.session, sent.report);
         self.acknowledge(context, sent.session, sent.report, |writer| {
             let status = if trade.is_some() { MatchStatus::Matched } else { MatchStatus::Unmatched };
             writer.optional(tag::TRADE_ID, trade.map(|trade| trade.0));

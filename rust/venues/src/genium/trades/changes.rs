@@ -1,7 +1,8 @@
 //! Requests to break or amend a confirmed trade (sections 13.5.3 and 13.5.4).
 //!
 //! One side proposes, and the change is made when the other accepts it or proposes the same. In the pass-through
-//! model the other side is told of the proposal; in the matching model it is not.
+//! model the other side is told of the proposal; in the matching model it is not. Whoever reported both sides of a
+//! trade may also change both.
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Message, Writer, values};
@@ -29,16 +30,21 @@ values! {
 }
 
 /// The fields of a report that its acknowledgement repeats.
-const REPEATED: [u32; 9] = [
+const REPEATED: [u32; 14] = [
     tag::TRADE_REPORT_ID,
     tag::TRADE_REPORT_TRANS_TYPE,
     tag::TRADE_REPORT_TYPE,
     tag::TRD_TYPE,
+    tag::TRD_SUB_TYPE,
+    tag::SECONDARY_TRD_TYPE,
     tag::TRADE_HANDLING_INSTR,
     tag::TRADE_REPORT_REF_ID,
     tag::LAST_QTY,
     tag::LAST_PX,
     tag::TRADE_DATE,
+    tag::SETTL_DATE,
+    tag::SECONDARY_EXEC_ID,
+    tag::PUBLISH_TRD_INDICATOR,
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,6 +73,7 @@ impl Genium {
             Rejection::require(request, tag::TRADE_REPORT_ID, "in a trade report that has no TradeID")?;
         }
         let actor = self.authorise(context, session, request, acting_parties(request))?;
+        self.reported.check_unused(session, request)?;
         let trade = self.named_trade(context.market, session, request)?;
         let owns = |side| {
             let half = self.half(&trade, side);
@@ -81,10 +88,15 @@ impl Genium {
                 format!("{} may not change this side of trade {}", actor.firm, trade.id),
             ));
         }
+        let speaks_for_both = has_both
+            && matches!(request.optional(tag::TRADE_HANDLING_INSTR)?, None | Some(Handling::TwoParty))
+            && self.reported.confirmed(trade.id).is_some_and(|it| it.report_id(side.opposite()).is_none());
         let needs_consent = self.config.trade_changes == TradeChangePolicy::BothSides
             && !owns(side.opposite())
+            && !speaks_for_both
             && self.half(&trade, side.opposite()).session.is_some();
         let status = self.answer_or_propose(context, session, request, (&trade, side), needs_consent)?;
+        self.reported.spend(session, request);
         self.acknowledge(context, session, request, |writer| {
             writer.field(tag::TRADE_ID, trade.id.0).field(tag::TRD_RPT_STATUS, ReportStatus::Accepted);
             writer.field(tag::MATCH_STATUS, status);
@@ -158,7 +170,7 @@ impl Genium {
             Some(trade) => Ok(trade.clone()),
             None => Err(Rejection::because(
                 Reason::UnknownTrade,
-                "No such trade has been made today in this order book",
+                "No such trade has been made today in this order book, and no such report waits",
             )),
         }
     }
@@ -176,12 +188,6 @@ impl Genium {
         let own = self.trades.proposals.get(&own_key).cloned();
         let report_id = request.get(tag::TRADE_REPORT_ID).map(Text::new);
         let own = own.filter(|own| own.report_id.is_some());
-        if own.as_ref().is_some_and(|own| own.report_id == report_id) {
-            return Err(Rejection::new(
-                Fault::Engine(Cause::DuplicateClOrdId),
-                "Duplicate TradeReportID (571)",
-            ));
-        }
         let trans_type = request.optional(tag::TRADE_REPORT_TRANS_TYPE)?;
         let own = own.filter(|own| request.get(tag::TRADE_REPORT_REF_ID) == own.report_id.as_deref());
         let unasked =
@@ -321,14 +327,14 @@ fn read_alteration(
     }
     let price = terms::price(request, tag::LAST_PX)?.unwrap_or(trade.price);
     let quantity = terms::quantity(request, tag::LAST_QTY)?.unwrap_or(trade.quantity);
+    market.check_correction(trade.id, price, quantity)?;
+    // A reported trade was never bound to ticks and lots, and what stays as it is needs no second check.
     let instrument = market.instrument(trade.instrument);
-    instrument.check_price("LastPx", price)?;
-    instrument.check_lots("LastQty", quantity)?;
-    if quantity > trade.quantity {
-        return Err(Rejection::because(
-            Reason::Quantity,
-            format!("LastQty cannot rise above {}", trade.quantity),
-        ));
+    if !trade.kind.is_reported() && price != trade.price {
+        instrument.check_price("LastPx", price)?;
+    }
+    if !trade.kind.is_reported() && quantity != trade.quantity {
+        instrument.check_lots("LastQty", quantity)?;
     }
     if (price, quantity) == (trade.price, trade.quantity) {
         return Err(Rejection::because(Reason::State, "An amendment must change LastPx or LastQty"));
