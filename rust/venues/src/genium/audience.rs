@@ -1,8 +1,20 @@
 //! To which sessions the marketplace passes on what a participant has sent.
 
+use serde::{Deserialize, Serialize};
 use xchg_session::{SessionId, Sessions};
+use xchg_units::{Set, Text};
 
 use super::Genium;
+
+/// Each CompID with the firms that it has named today as Executing Firm.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Speakers(Set<(Text, Text)>);
+
+impl Speakers {
+    pub fn note(&mut self, comp_id: &Text, firm: &Text) {
+        self.0.insert((comp_id.clone(), firm.clone()));
+    }
+}
 
 impl Genium {
     /// The logged-on sessions of these firms, other than the sender. With no firms, every session that is not
@@ -33,10 +45,12 @@ impl Genium {
         self.drop_copies.is_recipient(sessions, session) || readers.any(|reader| reader.as_bytes() == comp_id)
     }
 
-    /// A firm that lists no sessions is reached under its own mnemonic.
+    /// A firm that lists no sessions is reached under its own mnemonic, and wherever it has spoken from.
     fn is_session_of(&self, comp_id: &[u8], firm: &[u8]) -> bool {
         match self.participants.get(firm).map(|firm| firm.sessions.as_slice()) {
-            None | Some([]) => comp_id == firm,
+            None | Some([]) => {
+                comp_id == firm || self.speakers.0.contains(&(Text::new(comp_id), Text::new(firm)))
+            }
             Some(listed) => listed.iter().any(|listed| listed.as_bytes() == comp_id),
         }
     }

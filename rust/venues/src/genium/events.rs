@@ -3,7 +3,7 @@
 use xchg_market::{Event, Market, Trade};
 use xchg_units::Timestamp;
 
-use super::{Genium, reported, request_ids};
+use super::{Genium, audience, reported, request_ids};
 use crate::Context;
 use crate::blocks::quotes::{Quotes, is_quote};
 
@@ -56,7 +56,7 @@ impl Genium {
                 self.on_phase(context, *instrument, *phase, *previous);
             }
             Event::Instrument { instrument, change } => {
-                self.securities.on_listing_changed(context, *instrument);
+                self.securities.on_listing_changed(context, *instrument, *change);
                 self.feeds.note_visibility(*instrument);
                 self.update_security(context, *instrument, *change);
             }
@@ -80,6 +80,9 @@ impl Genium {
             return;
         }
         for report in self.round.reports() {
+            if let Some(record) = self.orders.records.get_mut(&report.order) {
+                record.details.reported_at = context.now;
+            }
             if self.is_wanted(context.market, report) {
                 self.send_report(context, report);
             }
@@ -99,6 +102,7 @@ impl Genium {
         self.trades.forget();
         self.news.forget_requests();
         self.quotes = Quotes::default();
+        self.speakers = audience::Speakers::default();
         self.request_ids = request_ids::RequestIds::default();
         self.indications.end_day(now);
         let of_orders = self.orders.records.details_mut().flat_map(|details| details.ownership.echoes_mut());

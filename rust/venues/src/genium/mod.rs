@@ -80,6 +80,7 @@ pub struct Genium {
     order_entry: EntrySettings,
     drop_copies: DropCopies,
     participants: Participants,
+    speakers: audience::Speakers,
     segments: segments::Segments,
     securities: securities::Securities,
     echoes: Echoes,
@@ -111,6 +112,7 @@ impl Genium {
             order_entry: EntrySettings::new(&config.order_entry)?,
             drop_copies: DropCopies::new(&config.drop_copy),
             participants: Participants::new(&own.participant),
+            speakers: audience::Speakers::default(),
             segments: segments::Segments::new(&own.segment),
             securities: securities::Securities::default(),
             echoes: Echoes::default(),
@@ -135,13 +137,18 @@ impl Genium {
     }
 
     fn authorise(
-        &self,
+        &mut self,
         context: &Context,
         session: SessionId,
         request: &Message,
         tags: PartyTags,
     ) -> Result<Actor, Rejection> {
-        self.participants.authorise(context.sessions[session].comp_id(), request, tags)
+        let comp_id = context.sessions[session].comp_id();
+        let actor = self.participants.authorise(comp_id, request, tags)?;
+        if actor.is_named {
+            self.speakers.note(comp_id, &actor.firm);
+        }
+        Ok(actor)
     }
 
     /// Whether something that `entered_by` entered with this ownership belongs to a request's firm.

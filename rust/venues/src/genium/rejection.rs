@@ -22,6 +22,8 @@ pub enum Fault {
     /// The trading engine had the request, and refused it.
     Engine(Cause),
     Allocation,
+    /// The order has been reported on since the time that an update gives.
+    Stale,
     UnknownMarket,
     UnknownSegment,
     UnknownNews,
@@ -112,6 +114,7 @@ impl Rejection {
             Fault::UnknownMarket | Fault::UnknownSegment => 2104,
             Fault::UnknownNews => 2105,
             Fault::UnsupportedLanguage => 2106,
+            Fault::Stale => 2107,
             Fault::Engine(Cause::Unauthorised) => 2121,
             Fault::Engine(_) => OTHER_CODE,
         }

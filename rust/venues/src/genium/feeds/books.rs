@@ -14,6 +14,7 @@ use crate::blocks::quotes::is_quote;
 use crate::genium::Genium;
 use crate::genium::config::{BookType, Content};
 use crate::genium::dictionary::{msg_type, tag};
+use crate::genium::orders::PublicId;
 use crate::genium::parties::{PARTIES, Party, PartyRole};
 use crate::genium::securities::number_of;
 use crate::genium::segments::segment_of;
@@ -116,7 +117,7 @@ impl Genium {
         let (entry_type, letter) = EntryType::of(step.side);
         writer.field(tag::MD_ENTRY_TYPE, entry_type);
         match step.rank {
-            Some(rank) => writer.field(tag::MD_ENTRY_ID, rank.0),
+            Some(rank) => writer.field(tag::MD_ENTRY_ID, PublicId(rank)),
             None => writer
                 .field(tag::MD_ENTRY_ID, format_args!("{}{letter}{}", number_of(instrument), step.price)),
         };
@@ -131,7 +132,7 @@ impl Genium {
         writer
             .optional(tag::QUOTE_CONDITION, source.map(|_| IMPLIED_PRICE))
             .optional(tag::MIN_QTY, order.as_ref().and_then(least_fill))
-            .optional(tag::SECONDARY_ORDER_ID, source.or(step.rank).map(|rank| rank.0))
+            .optional(tag::SECONDARY_ORDER_ID, source.or(step.rank).map(PublicId))
             .optional(
                 tag::NUMBER_OF_ORDERS,
                 step.entry.filter(|_| step.rank.is_none()).map(|entry| entry.orders),

@@ -11,10 +11,15 @@ use xchg_market::{InstrumentId, Market, OrderId};
 use xchg_units::{Map, Text};
 
 pub use self::reports::write_rules;
+use super::config::MultilegReports;
 
 /// What orders said of their legs, where they said anything.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct LegNotes(Map<(OrderId, InstrumentId), LegNote>);
+pub struct LegNotes {
+    by_leg: Map<(OrderId, InstrumentId), LegNote>,
+    /// MultiLegRptTypeReq, which overrides the marketplace's setting.
+    reports: Map<OrderId, MultilegReports>,
+}
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct LegNote {
@@ -27,10 +32,11 @@ struct LegNote {
 impl LegNotes {
     /// The allocations that take the place of the order's own in this leg.
     pub fn allocations(&self, order: OrderId, leg: InstrumentId) -> Option<&[u8]> {
-        self.0.get(&(order, leg)).map(|note| note.allocations.as_bytes()).filter(|it| !it.is_empty())
+        self.by_leg.get(&(order, leg)).map(|note| note.allocations.as_bytes()).filter(|it| !it.is_empty())
     }
 
     pub fn forget_closed(&mut self, market: &Market) {
-        self.0.retain(|&(order, _), _| market.order(order).is_some());
+        self.by_leg.retain(|&(order, _), _| market.order(order).is_some());
+        self.reports.retain(|&order, _| market.order(order).is_some());
     }
 }

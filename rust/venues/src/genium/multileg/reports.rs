@@ -33,8 +33,10 @@ impl Genium {
         if !matches!(change, Change::LegFilled(_)) {
             self.round.add(order, change);
         }
-        let legs = context.market.legs(order.instrument).iter();
-        for leg in legs.filter(|_| self.config.multileg_reports != MultilegReports::Multileg) {
+        if self.reports_of(order) == MultilegReports::Multileg {
+            return;
+        }
+        for leg in context.market.legs(order.instrument) {
             match change {
                 Change::LegFilled(part) if part.instrument == leg.instrument => {
                     self.round.add_leg(&leg.part_of(order), &Change::Filled(part.fill.clone()));
@@ -47,12 +49,16 @@ impl Genium {
 
     /// Where legs alone are reported, the whole is reported only in answer to a request.
     pub(in crate::genium) fn is_wanted(&self, market: &Market, report: &Report) -> bool {
-        self.config.multileg_reports != MultilegReports::Legs
-            || market.legs(report.order.instrument).is_empty()
+        market.legs(report.order.instrument).is_empty()
+            || self.reports_of(&report.order) != MultilegReports::Legs
             || matches!(
                 report.change,
                 Change::Accepted | Change::Amended { .. } | Change::Cancelled(CancelReason::Requested)
             )
+    }
+
+    fn reports_of(&self, order: &OrderState) -> MultilegReports {
+        self.leg_notes.reports.get(&order.id).copied().unwrap_or(self.config.multileg_reports)
     }
 
     /// InstrmtLegExecGrp.
@@ -64,7 +70,8 @@ impl Genium {
     ) {
         self.write_legs(writer, market, order.instrument, |writer, leg| {
             writer.field(tag::LEG_ORDER_QTY, leg.quantity(order.terms.quantity));
-            writer.raw(self.leg_notes.0.get(&(order.id, leg.instrument)).map_or(&[], |note| &note.echoed));
+            writer
+                .raw(self.leg_notes.by_leg.get(&(order.id, leg.instrument)).map_or(&[], |note| &note.echoed));
         });
     }
 

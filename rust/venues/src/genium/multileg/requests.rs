@@ -11,20 +11,22 @@ use crate::blocks::codes::{NO_SYMBOL, OrderSide, Validity};
 use crate::blocks::excerpt::Excerpt;
 use crate::blocks::legs::{self, AskedLeg};
 use crate::blocks::terms;
+use crate::genium::config::MultilegReports;
 use crate::genium::dictionary::{DICTIONARY, tag};
 use crate::genium::parties::{NESTED_2_PARTIES, NESTED_3_PARTIES, NESTED_PARTIES, PARTIES};
 use crate::genium::rejection::Rejection;
-use crate::genium::securities::{INSTRUMENT, LEG};
+use crate::genium::securities::INSTRUMENT;
 use crate::genium::{Genium, allocations, orders};
 
 values! {
     pub enum Model { Predefined = b"0", Strategy = b"2" }
     pub enum PriceMethod { Net = b"1" }
+    enum ReportsAsked { Multileg = b"0", Both = b"1", Legs = b"2" }
 }
 
 /// Table 76 allows these only for a product.
-const FOR_PRODUCTS: [u32; 5] =
-    [tag::SECURITY_ID, tag::ORDER_QTY, tag::DISPLAY_QTY, tag::NO_TRADING_SESSIONS, tag::REF_ORDER_ID];
+const FOR_PRODUCTS: [u32; 4] =
+    [tag::SECURITY_ID, tag::DISPLAY_QTY, tag::NO_TRADING_SESSIONS, tag::REF_ORDER_ID];
 
 const LEG_ALLOCATIONS: [(u32, u32); 5] = [
     (tag::LEG_ALLOC_ID, tag::ALLOC_ID),
@@ -51,6 +53,7 @@ const ECHOED: [u32; 8] = [
 struct Legs {
     asked: Vec<AskedLeg>,
     notes: Vec<(InstrumentId, LegNote)>,
+    reports: Option<MultilegReports>,
 }
 
 impl Genium {
@@ -61,7 +64,7 @@ impl Genium {
         request: &Message,
     ) -> Result<(), Rejection> {
         let actor = self.authorise(context, session, request, PARTIES)?;
-        let legs = read_legs(context, request)?;
+        let legs = self.read_legs(context, request)?;
         let has_product = request.has(tag::SECURITY_ID) || request.get(tag::SYMBOL) != Some(NO_SYMBOL);
         let by_default = if has_product { Model::Predefined } else { Model::Strategy };
         let (book, side, quantity) = match request.optional(tag::MULTILEG_MODEL)?.unwrap_or(by_default) {
@@ -85,11 +88,14 @@ impl Genium {
         request: &Message,
     ) -> Result<(), Rejection> {
         self.authorise(context, session, request, PARTIES)?;
+        if self.answer_resend(context, session, request, None) {
+            return Ok(());
+        }
         let order = self.named_order(context, session, request)?;
-        let legs = read_legs(context, request)?;
-        let book = self.product(context, request, &legs)?;
+        let legs = self.read_legs(context, request)?;
+        check_product(context.market, order.instrument, request, &legs)?;
         self.replace_order(context, session, &as_single_order(request, None).message()?)?;
-        self.keep_leg_notes(context.market, order.id, book, legs);
+        self.keep_leg_notes(context.market, order.id, order.instrument, legs);
         Ok(())
     }
 
@@ -99,25 +105,33 @@ impl Genium {
         request: &Message,
         legs: &Legs,
     ) -> Result<InstrumentId, Rejection> {
-        refuse_any(
-            request,
-            &[tag::CURRENCY, tag::LEG_PRICE, tag::LEG_CURRENCY_RATIO],
-            "is only for a strategy order",
-        )?;
-        refuse_any(request, &[tag::LEG_ORDER_QTY], "is only for a strategy order: give OrderQty (38)")?;
         let is_open = context.market.lists_on_first_use();
         let book = match self.securities.find(context.market, request) {
             Err(why) if is_open && !why.is_from_gateway() => self.list_product(context, request, legs)?,
             found => found?,
         };
-        let market = &*context.market;
-        if market.legs(book).is_empty() && !is_open {
-            let text = format!("{} is not a multileg security", quoted(&market.instrument(book).symbol));
-            return Err(Rejection::because(Reason::UnknownInstrument, text));
+        check_product(context.market, book, request, legs).map(|()| book)
+    }
+
+    fn read_legs(&mut self, context: &mut Context, request: &Message) -> Result<Legs, Rejection> {
+        terms::supported::<PriceMethod>(request, tag::MULTILEG_PRICE_METHOD, "1 (net price)")?;
+        refuse_any(
+            request,
+            &[tag::LEG_EXEC_INST],
+            "is not supported: no leg can be neutral in duration or FX",
+        )?;
+        let reports = request.optional(tag::MULTI_LEG_RPT_TYPE_REQ)?.map(|asked| match asked {
+            ReportsAsked::Multileg => MultilegReports::Multileg,
+            ReportsAsked::Both => MultilegReports::Both,
+            ReportsAsked::Legs => MultilegReports::Legs,
+        });
+        let mut legs = Legs { reports, ..Legs::default() };
+        for entry in legs::entries(request)? {
+            let instrument = self.securities.find_or_list_leg(context, &entry)?;
+            legs.asked.push(AskedLeg::read(&entry, instrument)?);
+            legs.notes.push((instrument, note(request, &entry)?));
         }
-        legs::check_restated(market, book, &legs.asked)?;
-        check_unskewed(market, market.legs(book))?;
-        Ok(book)
+        Ok(legs)
     }
 
     /// An open exchange learns a product's legs from its first order. If that gives none, it trades as one book.
@@ -132,7 +146,8 @@ impl Genium {
             legs::allow_net_prices(context, book)?;
             return Ok(book);
         }
-        let (legs, _) = legs::strategy(&legs.asked, Some(Decimal::ONE))?;
+        let quantity = terms::quantity(request, tag::ORDER_QTY)?.unwrap_or(Decimal::ONE);
+        let (legs, _) = legs::strategy(&legs.asked, Some(quantity))?;
         check_unskewed(context.market, &legs)?;
         self.securities.list_combination(context, request, &legs)
     }
@@ -140,11 +155,43 @@ impl Genium {
     /// A replacement inherits nothing.
     fn keep_leg_notes(&mut self, market: &Market, order: OrderId, book: InstrumentId, legs: Legs) {
         for leg in market.legs(book) {
-            self.leg_notes.0.swap_remove(&(order, leg.instrument));
+            self.leg_notes.by_leg.swap_remove(&(order, leg.instrument));
         }
         let notes = legs.notes.into_iter().filter(|(_, note)| !note.echoed.is_empty());
-        self.leg_notes.0.extend(notes.map(|(leg, note)| ((order, leg), note)));
+        self.leg_notes.by_leg.extend(notes.map(|(leg, note)| ((order, leg), note)));
+        self.leg_notes.reports.swap_remove(&order);
+        self.leg_notes.reports.extend(legs.reports.map(|reports| (order, reports)));
     }
+}
+
+/// What an order for a product says of its legs must be so.
+fn check_product(
+    market: &Market,
+    book: InstrumentId,
+    request: &Message,
+    legs: &Legs,
+) -> Result<(), Rejection> {
+    refuse_any(
+        request,
+        &[tag::CURRENCY, tag::LEG_PRICE, tag::LEG_CURRENCY_RATIO],
+        "is only for a strategy order",
+    )?;
+    if market.legs(book).is_empty() && !market.lists_on_first_use() {
+        let text = format!("{} is not a multileg security", quoted(&market.instrument(book).symbol));
+        return Err(Rejection::because(Reason::UnknownInstrument, text));
+    }
+    legs::check_restated(market, book, &legs.asked)?;
+    if let Some(units) = terms::quantity(request, tag::ORDER_QTY)? {
+        for (entry, (instrument, _)) in request.group(tag::NO_LEGS).zip(&legs.notes) {
+            let leg = market.legs(book).iter().find(|leg| leg.instrument == *instrument);
+            let due = leg.map(|leg| leg.quantity(units));
+            if terms::quantity(&entry, tag::LEG_ORDER_QTY)?.is_some_and(|given| Some(given) != due) {
+                let text = "A LegOrderQty (685) is not OrderQty (38) times the leg's ratio";
+                return Err(Rejection::because(Reason::Quantity, text));
+            }
+        }
+    }
+    check_unskewed(market, market.legs(book))
 }
 
 /// The book and the quantity of a strategy order.
@@ -173,6 +220,10 @@ fn strategy(
         Rejection::require(&entry, tag::LEG_ORDER_QTY, "in each leg of a strategy order")?;
     }
     let (mut legs, quantity) = legs::strategy(&legs.asked, None)?;
+    if terms::quantity(request, tag::ORDER_QTY)?.is_some_and(|given| given != quantity) {
+        let text = format!("The legs make a quantity of {quantity}: give that as OrderQty (38), or none");
+        return Err(Rejection::because(Reason::Quantity, text));
+    }
     for (leg, entry) in legs.iter_mut().zip(request.group(tag::NO_LEGS)) {
         leg.limit = terms::price(&entry, tag::LEG_PRICE)?;
         leg.currency_ratio = terms::price(&entry, tag::LEG_CURRENCY_RATIO)?;
@@ -207,18 +258,6 @@ fn check_currencies(market: &Market, request: &Message, legs: &[Leg]) -> Result<
             Err(Rejection::because(Reason::Terms, text))
         }
     }
-}
-
-fn read_legs(context: &mut Context, request: &Message) -> Result<Legs, Rejection> {
-    terms::supported::<PriceMethod>(request, tag::MULTILEG_PRICE_METHOD, "1 (net price)")?;
-    refuse_any(request, &[tag::LEG_EXEC_INST], "is not supported: no leg can be neutral in duration or FX")?;
-    let mut legs = Legs::default();
-    for entry in legs::entries(request)? {
-        let instrument = LEG.find_or_list(context, &entry)?;
-        legs.asked.push(AskedLeg::read(&entry, instrument)?);
-        legs.notes.push((instrument, note(request, &entry)?));
-    }
-    Ok(legs)
 }
 
 fn note(request: &Message, leg: &Entry) -> Result<LegNote, Rejection> {

@@ -163,7 +163,7 @@ impl Genium {
 
     /// These messages have a place for their sender both in RootParties and beside the instrument.
     fn authorise_either(
-        &self,
+        &mut self,
         context: &Context,
         session: SessionId,
         request: &Message,

@@ -3,6 +3,7 @@
 //! [`requests`] turns a message into a market command. [`round`] gathers the market's events into one [`Report`]
 //! for each order, and [`reports`] writes them.
 
+mod public_id;
 mod rejects;
 mod reports;
 mod requests;
@@ -15,8 +16,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use xchg_market::{InstrumentId, Market, OrderId, OrderState, Rank, Status};
 use xchg_session::SessionId;
-use xchg_units::Text;
+use xchg_units::{Text, Timestamp};
 
+pub use self::public_id::PublicId;
 pub use self::rejects::ord_rej_reason;
 pub use self::requests::{duplicate, side};
 pub use self::round::{Report, Request, Round};
@@ -33,6 +35,8 @@ pub struct Details {
     pub suspend_on_connection_loss: bool,
     /// Table 28 lacks DisplayWhen, so only a client that sends it may be able to read it.
     pub has_display_when: bool,
+    /// The TransactTime of its latest report, which an update may give as OrigOrdModTime.
+    pub reported_at: Timestamp,
 }
 
 /// The clients' orders. A ClOrdID need only be unique among one session's active orders in one book.

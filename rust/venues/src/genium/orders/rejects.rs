@@ -16,6 +16,7 @@ use crate::genium::securities::INSTRUMENT;
 
 const STALE_ORDER: &[u8] = b"8";
 const INCORRECT_ALLOCATED_QUANTITY: &[u8] = b"14";
+const MOD_TIME_DOES_NOT_MATCH: &[u8] = b"5";
 
 /// The fields of an order that its reject repeats.
 const REPEATED: [u32; 7] = [
@@ -122,12 +123,13 @@ pub fn ord_rej_reason(fault: Fault) -> &'static [u8] {
     }
 }
 
-fn cxl_rej_reason(fault: Fault) -> CxlRejReason {
+fn cxl_rej_reason(fault: Fault) -> &'static [u8] {
     match fault {
+        Fault::Stale => MOD_TIME_DOES_NOT_MATCH,
         Fault::Engine(cause) => match cause.cxl_rej_reason() {
-            CxlRejReason::PriceExceedsBand | CxlRejReason::Other => CxlRejReason::ExchangeOption,
-            reason => reason,
+            CxlRejReason::PriceExceedsBand | CxlRejReason::Other => CxlRejReason::ExchangeOption.as_bytes(),
+            reason => reason.as_bytes(),
         },
-        _ => CxlRejReason::ExchangeOption,
+        _ => CxlRejReason::ExchangeOption.as_bytes(),
     }
 }

@@ -7,7 +7,7 @@ use xchg_market::{
 use xchg_units::{Decimal, Timestamp};
 
 use super::round::Traded;
-use super::{Details, Report, terms};
+use super::{Details, PublicId, Report, terms};
 use crate::blocks::codes::{ExecType, OrdStatus, OrderSide};
 use crate::blocks::orders::Record;
 use crate::genium::Genium;
@@ -87,7 +87,7 @@ impl Genium {
         context.outbox.send(record.session, msg_type::EXECUTION_REPORT, |writer| {
             self.write_order(writer, context.market, &order, record, self.address_of(record));
             writer.field(tag::EXEC_ID, STATUS_EXEC_ID).field(tag::EXEC_TYPE, ExecType::OrderStatus);
-            write_time(writer, SubSession::now(context.market, order.instrument), context.now);
+            write_time(writer, SubSession::now(context.market, order.instrument), record.details.reported_at);
         });
     }
 
@@ -109,7 +109,7 @@ impl Genium {
         writer
             .raw(address.route)
             .field(tag::ORDER_ID, order.id.0)
-            .field(tag::SECONDARY_ORDER_ID, order.rank.0)
+            .field(tag::SECONDARY_ORDER_ID, PublicId(order.rank))
             .optional(tag::CL_ORD_ID, address.cl_ord_id)
             .optional(tag::ORIG_CL_ORD_ID, address.orig_cl_ord_id)
             .optional(tag::LIST_ID, self.lists.of(order.id).map(|list| &list.id));

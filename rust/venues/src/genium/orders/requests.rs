@@ -3,11 +3,11 @@
 use xchg_fix::{Fields, FromFix, Message, quoted};
 use xchg_market::{CancelReason, InstrumentId, NewOrder, OrderId, OrderState, Reason, Side, Status, Terms};
 use xchg_session::{Session, SessionId};
-use xchg_units::Text;
+use xchg_units::{Text, Timestamp};
 
 use super::terms::{self, Asked};
 use super::{Details, Request};
-use crate::blocks::codes::OrderSide;
+use crate::blocks::codes::{NO_SYMBOL, OrderSide};
 use crate::blocks::echo::copy_named;
 use crate::blocks::refusal::Cause;
 use crate::blocks::terms::supported;
@@ -52,15 +52,15 @@ impl Genium {
             ..NewOrder::new(participant_of(session), instrument, side, terms)
         };
         let id = context.market.submit(context.now, order, context.events).map_err(|reject| {
-            if reject.reason == Reason::CounterOrderGone
-                && counter_order.is_some_and(|rank| self.orders.has_moved(context.market, rank))
-            {
-                return Rejection::because(
+            let missed = counter_order.filter(|_| reject.reason == Reason::CounterOrderGone);
+            match missed {
+                Some(rank) if self.orders.has_moved(context.market, rank) => Rejection::because(
                     Reason::CounterOrderPrice,
                     "The order has been amended, and has a new SecondaryOrderID",
-                );
+                ),
+                Some(_) => terms::no_counter_order(request.get(tag::REF_ORDER_ID).unwrap_or_default()),
+                None => self.explain(context, reject),
             }
-            self.explain(context, reject)
         })?;
         let details = self.details(&context.sessions[session], actor, &asked, request);
         self.orders.records.insert(session, &key, id, details);
@@ -178,12 +178,14 @@ impl Genium {
         let fault =
             if record.session == session && request.get(tag::ORIG_CL_ORD_ID).is_some_and(|id| id != latest) {
                 format!("OrigClOrdID (41) is not the order's latest ClOrdID, which is {}", quoted(latest))
-            } else if self.securities.find(context.market, request)? != order.instrument {
+            } else if !is_by_order_id_alone(request)
+                && self.securities.find(context.market, request)? != order.instrument
+            {
                 "The order is in another order book".to_owned()
             } else if side(request)? != order.side {
                 "Side (54) is not that of the order".to_owned()
             } else {
-                return Ok(order);
+                return check_current(record.details.reported_at, request).map(|()| order);
             };
         Err(Rejection::new(Fault::Engine(Cause::Mismatch), fault))
     }
@@ -225,6 +227,7 @@ impl Genium {
             anonymous: request.get(tag::PRE_TRADE_ANONYMITY).and_then(bool::from_fix),
             suspend_on_connection_loss: asked.suspend_on_connection_loss,
             has_display_when: request.has(tag::DISPLAY_WHEN),
+            reported_at: Timestamp::default(),
         }
     }
 
@@ -253,7 +256,7 @@ impl Genium {
 
     /// Whether a request has PossResend and has been received before, so that its order's status is all the answer
     /// (table 55). The book is looked up if the caller has not done so.
-    fn answer_resend(
+    pub(in crate::genium) fn answer_resend(
         &mut self,
         context: &mut Context,
         session: SessionId,
@@ -295,6 +298,23 @@ impl Genium {
             self.orders.records.rename(order, key);
         }
     }
+}
+
+/// An OrderID names its book too, so the Symbol beside it may be `[N/A]`.
+fn is_by_order_id_alone(request: &Message) -> bool {
+    request.get(tag::SYMBOL) == Some(NO_SYMBOL) && !request.has(tag::SECURITY_ID)
+}
+
+/// Refuses an update whose sender has not seen the order's latest report (table 31).
+fn check_current(reported_at: Timestamp, request: &Message) -> Result<(), Rejection> {
+    // A report gives milliseconds, and an engine may hand them back as whole seconds.
+    const UNITS_NS: [i64; 2] = [1_000_000, 1_000_000_000];
+    let Some(seen) = request.optional::<Timestamp>(tag::ORIG_ORD_MOD_TIME)? else { return Ok(()) };
+    if UNITS_NS.iter().any(|unit| reported_at.as_nanos() / unit * unit == seen.as_nanos()) {
+        return Ok(());
+    }
+    let text = format!("OrigOrdModTime (586) is not the time of the order's latest report, {reported_at}");
+    Err(Rejection::new(Fault::Stale, text))
 }
 
 pub fn side<'a>(request: &impl Fields<'a>) -> Result<Side, Rejection> {

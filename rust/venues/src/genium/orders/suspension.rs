@@ -5,6 +5,7 @@ use xchg_market::{CancelReason, InstrumentId, Market, OrderState, Reason, Select
 use xchg_session::SessionId;
 use xchg_units::Set;
 
+use super::PublicId;
 use super::requests::side;
 use crate::blocks::codes::NO_SYMBOL;
 use crate::genium::Genium;
@@ -12,7 +13,7 @@ use crate::genium::dictionary::{msg_type, tag};
 use crate::genium::ownership::{echo_parties, write_route};
 use crate::genium::parties::PARTIES;
 use crate::genium::rejection::{Fault, Rejection};
-use crate::genium::securities::attributes::Attributes;
+use crate::genium::securities::attributes::{Attributes, books_with};
 use crate::genium::securities::{INSTRUMENT, UNDERLYING};
 use crate::genium::segments::segment_of;
 use crate::genium::states::{DAY_SESSION, SubSession};
@@ -156,10 +157,13 @@ impl Genium {
         Ok(Some(match request.required(tag::MASS_ACTION_REQUEST_SCOPE)? {
             Scope::Security => Set::from_iter([self.securities.find(market, request)?]),
             Scope::Underlying => {
-                let symbol = &market.instrument(UNDERLYING.find(market, request)?).symbol;
-                books_with(market, |attributes| {
-                    attributes.underlying.is_some_and(|it| it.as_bytes() == symbol.as_bytes())
-                })
+                let symbol = UNDERLYING.symbol_of(market, request)?;
+                let books =
+                    books_with(market, |it| it.underlying.is_some_and(|it| *it.as_bytes() == *symbol));
+                if books.is_empty() {
+                    UNDERLYING.find(market, request)?;
+                }
+                books
             }
             Scope::Product => having(tag::PRODUCT, |it| it.product.map(|product| product.to_string()))?,
             Scope::CfiCode => having(tag::CFI_CODE, |it| it.cfi_code())?,
@@ -201,13 +205,9 @@ impl Genium {
             writer
                 .field(tag::ORIG_CL_ORD_ID, record.map_or(NO_SYMBOL, |record| self.orders.cl_ord_id(record)))
                 .field(tag::AFFECTED_ORDER_ID, order.id.0)
-                .field(tag::AFFECTED_SECONDARY_ORDER_ID, order.rank.0);
+                .field(tag::AFFECTED_SECONDARY_ORDER_ID, PublicId(order.rank));
         }
     }
-}
-
-fn books_with(market: &Market, holds: impl Fn(&Attributes) -> bool) -> Set<InstrumentId> {
-    market.instruments().filter(|&book| holds(&Attributes::of(market.instrument(book)))).collect()
 }
 
 fn write_refusal(writer: &mut Writer, request: &Message, why: &Rejection) {

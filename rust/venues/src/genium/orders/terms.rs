@@ -6,7 +6,7 @@ use xchg_market::{
     TimeInForce, Visibility,
 };
 
-use super::Details;
+use super::{Details, PublicId};
 use crate::blocks::terms as standard;
 use crate::genium::config::{GeniumConfig, OrderType, SegmentConfig, admits};
 use crate::genium::dictionary::tag;
@@ -190,7 +190,7 @@ fn write_instructions(writer: &mut Writer, order: &OrderState, details: &Details
     }
     if let Some(rank) = instructions.counter_order {
         writer
-            .field(tag::REF_ORDER_ID, rank.0)
+            .field(tag::REF_ORDER_ID, PublicId(rank))
             .field(tag::REF_ORDER_ID_SOURCE, RefOrderIdSource::SecondaryOrderId);
     }
 }
@@ -248,10 +248,12 @@ fn counter_order(order: &Message, ord_type: OrdType) -> Result<Option<Rank>, Rej
         return Ok(None);
     }
     let id = Rejection::require(order, tag::REF_ORDER_ID, "for a hit or a take")?;
-    let unknown = || {
-        Rejection::because(Reason::CounterOrderGone, format!("No order has SecondaryOrderID {}", quoted(id)))
-    };
-    Ok(Some(Rank(u64::from_fix(id).ok_or_else(unknown)?)))
+    PublicId::rank_of(id).map(Some).ok_or_else(|| no_counter_order(id))
+}
+
+pub fn no_counter_order(id: &[u8]) -> Rejection {
+    let text = format!("The other side of the book shows no order with SecondaryOrderID {}", quoted(id));
+    Rejection::because(Reason::CounterOrderGone, text)
 }
 
 /// The phases to which TrdgSesGrp confines a day order (table 232).

@@ -17,6 +17,7 @@ use super::dictionary::{msg_type, tag};
 use super::ownership::Ownership;
 use super::parties::{Actor, PARTIES};
 use super::rejection::{Fault, Rejection};
+use super::securities::attributes::books_with;
 use super::securities::{INSTRUMENT, UNDERLYING};
 use crate::Context;
 use crate::blocks::quotes::codes::{CancelType, QuoteStatus, QuoteType, ResponseLevel};
@@ -223,11 +224,15 @@ impl Genium {
             self.securities.find_or_list(context, &entry).map_err(unknown_book)?;
         }
         let market = &*context.market;
-        Ok(Scope::read(
+        let scope = Scope::read(
             request,
             |entry| self.securities.find(market, &entry).map_err(unknown_book),
-            |entry| UNDERLYING.find(market, entry).ok().map(|book| market.instrument(book).symbol.clone()),
-        )?)
+            |entry| UNDERLYING.symbol_of(market, entry).ok(),
+        )?;
+        let Scope::SecurityTypes(types) = &scope else { return Ok(scope) };
+        // A derivative's terms imply a type that it is not configured with.
+        let books = books_with(market, |it| it.kind().is_some_and(|kind| types.contains(kind.as_bytes())));
+        Ok(if books.is_empty() { scope } else { Scope::Books(books) })
     }
 
     fn explain_refusal(&self, context: &Context, refusal: Refusal) -> Rejection {

@@ -12,7 +12,7 @@ use crate::blocks::quotes::codes::{QuoteStatus, QuoteType, RejectReason};
 use crate::blocks::quotes::{Quote, acks};
 use crate::genium::Genium;
 use crate::genium::dictionary::{DICTIONARY, msg_type, tag};
-use crate::genium::orders::Report;
+use crate::genium::orders::{PublicId, Report};
 use crate::genium::ownership::{Ownership, echo_parties, write_route};
 use crate::genium::rejection::{Fault, Rejection};
 use crate::genium::securities::INSTRUMENT;
@@ -133,7 +133,7 @@ impl Genium {
                 } else {
                     writer.field(tag::COPY_MSG_INDICATOR, true);
                 }
-                writer.field(tag::ORDER_ID, &quote.name).field(tag::SECONDARY_ORDER_ID, order.rank.0);
+                writer.field(tag::ORDER_ID, &quote.name).field(tag::SECONDARY_ORDER_ID, PublicId(order.rank));
                 ownership.write_parties(
                     writer.field(tag::SECONDARY_CL_ORD_ID, &quote.name),
                     &self.echoes,

@@ -195,8 +195,14 @@ impl Genium {
             .optional(tag::PRODUCT, attributes.product)
             .optional(tag::CFI_CODE, attributes.cfi_code())
             .optional(tag::SECURITY_TYPE, attributes.kind())
-            .optional(tag::MATURITY_MONTH_YEAR, attributes.underlying.and(attributes.maturity_month()))
-            .optional(tag::MATURITY_DATE, attributes.maturity)
+            .optional(
+                tag::MATURITY_MONTH_YEAR,
+                attributes
+                    .maturity
+                    .filter(|it| attributes.underlying.is_some() || it.date.is_none())
+                    .map(|it| it.month),
+            )
+            .optional(tag::MATURITY_DATE, attributes.maturity.and_then(|it| it.date))
             .field(
                 tag::SECURITY_STATUS,
                 if is_listed { SecurityStatus::Active } else { SecurityStatus::Inactive },

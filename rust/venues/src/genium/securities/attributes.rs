@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use xchg_fix::values;
-use xchg_market::InstrumentConfig;
-use xchg_units::{Date, Decimal};
+use xchg_market::{InstrumentConfig, InstrumentId, Market};
+use xchg_units::{Date, Decimal, Set};
 
 values! {
     pub enum PutOrCall { Put = b"0", Call = b"1" }
@@ -29,9 +29,35 @@ const PRODUCTS: [&str; 13] = [
     "financing",
 ];
 
+pub const RIGHTS: [(&str, PutOrCall); 2] = [("put", PutOrCall::Put), ("call", PutOrCall::Call)];
+pub const STYLES: [(&str, ExerciseStyle); 4] = [
+    ("european", ExerciseStyle::European),
+    ("american", ExerciseStyle::American),
+    ("bermuda", ExerciseStyle::Bermuda),
+    ("binary", ExerciseStyle::Binary),
+];
+
 pub const OPTION: &str = "OPT";
 pub const FUTURE: &str = "FUT";
 const MULTILEG: &str = "MLEG";
+
+/// A day, or only its month.
+#[derive(Clone, Copy, Debug)]
+pub struct Maturity {
+    /// MaturityMonthYear, as a number such as 202612.
+    pub month: i32,
+    pub date: Option<Date>,
+}
+
+impl FromStr for Maturity {
+    type Err = <Date as FromStr>::Err;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let date = text.parse::<Date>().ok();
+        let (year, month, _) = date.map_or_else(|| format!("{text}-01").parse(), Ok)?.year_month_day();
+        Ok(Self { month: i32::from(year) * 100 + i32::from(month), date })
+    }
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Attributes<'a> {
@@ -41,7 +67,7 @@ pub struct Attributes<'a> {
     pub issuer: Option<&'a str>,
     pub exchange: Option<&'a str>,
     pub product: Option<usize>,
-    pub maturity: Option<Date>,
+    pub maturity: Option<Maturity>,
     pub strike: Option<Decimal>,
     pub put_or_call: Option<PutOrCall>,
     pub exercise_style: Option<ExerciseStyle>,
@@ -69,18 +95,10 @@ impl<'a> Attributes<'a> {
             issuer: reader.text("issuer"),
             exchange: reader.text("exchange"),
             product: reader.choice("product", &products),
-            maturity: reader.parsed("maturity", "a date such as 2026-12-18"),
+            maturity: reader.parsed("maturity", "a date such as 2026-12-18, or a month such as 2026-12"),
             strike: reader.parsed("strike", "a number"),
-            put_or_call: reader.choice("put_or_call", &[("put", PutOrCall::Put), ("call", PutOrCall::Call)]),
-            exercise_style: reader.choice(
-                "exercise_style",
-                &[
-                    ("european", ExerciseStyle::European),
-                    ("american", ExerciseStyle::American),
-                    ("bermuda", ExerciseStyle::Bermuda),
-                    ("binary", ExerciseStyle::Binary),
-                ],
-            ),
+            put_or_call: reader.choice("put_or_call", &RIGHTS),
+            exercise_style: reader.choice("exercise_style", &STYLES),
             contract_multiplier: reader.parsed("contract_multiplier", "a number"),
             coupon_rate: reader.parsed("coupon_rate", "a number"),
         };
@@ -91,12 +109,6 @@ impl<'a> Attributes<'a> {
     /// Apart from the rest, since every entry of a feed needs it.
     pub fn price_type_of(instrument: &InstrumentConfig) -> Option<PriceType> {
         Reader { instrument, fault: None }.price_type()
-    }
-
-    /// MaturityMonthYear, as a number such as 202612.
-    pub fn maturity_month(&self) -> Option<i32> {
-        let (year, month, _) = self.maturity?.year_month_day();
-        Some(i32::from(year) * 100 + i32::from(month))
     }
 
     /// The SecurityType that is configured, or else the one that a derivative's terms imply.
@@ -125,6 +137,10 @@ impl<'a> Attributes<'a> {
             _ => None,
         })
     }
+}
+
+pub fn books_with(market: &Market, holds: impl Fn(&Attributes) -> bool) -> Set<InstrumentId> {
+    market.instruments().filter(|&book| holds(&Attributes::of(market.instrument(book)))).collect()
 }
 
 struct Reader<'a> {

@@ -5,7 +5,7 @@ mod series;
 
 use serde::{Deserialize, Serialize};
 use xchg_fix::{Fields, FromFix, Writer, quoted};
-use xchg_market::{InstrumentConfig, InstrumentId, Leg, Market, Reason};
+use xchg_market::{InstrumentConfig, InstrumentId, Leg, ListingChange, Market, Reason};
 use xchg_units::{Map, Set, Text};
 
 use self::attributes::Attributes;
@@ -58,8 +58,10 @@ pub struct Securities {
     listed_with_suffix: Set<InstrumentId>,
     /// The derivatives by the symbol of their underlying, built when first needed.
     #[serde(skip)]
-    derivatives: Option<Map<Text, Vec<(InstrumentId, Series)>>>,
+    derivatives: Option<Derivatives>,
 }
+
+type Derivatives = Map<Text, Map<InstrumentId, Series>>;
 
 impl SecurityTags {
     /// The listed book with this SecurityID, or else with this Symbol and SymbolSfx.
@@ -71,15 +73,11 @@ impl SecurityTags {
         market.find(&symbol).ok_or_else(|| unknown(format!("Unknown symbol {}", quoted(&symbol))))
     }
 
-    /// As [`Self::find`], but an open exchange lists a symbol that is new.
-    pub fn find_or_list<'a>(
-        self,
-        context: &mut Context,
-        fields: &impl Fields<'a>,
-    ) -> Result<InstrumentId, Rejection> {
+    /// The market's symbol for a security that need not be listed, as an underlying need not.
+    pub fn symbol_of<'a>(self, market: &Market, fields: &impl Fields<'a>) -> Result<Text, Rejection> {
         match self.assigned_id(fields) {
-            Some(id) => by_assigned_id(context.market, id),
-            None => Ok(context.market.find_or_list(&self.full_symbol(fields)?, context.events)?),
+            Some(id) => Ok(market.instrument(by_assigned_id(market, id)?).symbol.clone()),
+            None => self.full_symbol(fields),
         }
     }
 
@@ -119,14 +117,21 @@ impl Securities {
     ) -> Result<InstrumentId, Rejection> {
         match self.identify(context.market, fields) {
             Ok(Ok(instrument)) => Ok(instrument),
-            Ok(Err(symbol)) => self.list(context, fields, &symbol),
-            Err(why) => match INSTRUMENT.assigned_id(fields).and_then(u64::from_fix) {
-                Some(id) if context.market.lists_on_first_use() && !why.is_from_gateway() => {
-                    self.list_under(context, fields, id)
-                }
-                _ => Err(why),
-            },
+            Ok(Err(symbol)) => self.list(context, INSTRUMENT, fields, &symbol),
+            Err(why) => self.list_under_id(context, INSTRUMENT, fields, why),
         }
+    }
+
+    /// Likewise for an InstrumentLeg, which has no fields for an option's terms.
+    pub fn find_or_list_leg<'a>(
+        &mut self,
+        context: &mut Context,
+        fields: &impl Fields<'a>,
+    ) -> Result<InstrumentId, Rejection> {
+        LEG.find(context.market, fields).or_else(|why| match LEG.assigned_id(fields) {
+            Some(_) => self.list_under_id(context, LEG, fields, why),
+            None => self.list(context, LEG, fields, &LEG.full_symbol(fields)?),
+        })
     }
 
     pub fn find<'a>(&mut self, market: &Market, fields: &impl Fields<'a>) -> Result<InstrumentId, Rejection> {
@@ -145,7 +150,7 @@ impl Securities {
         let symbol =
             INSTRUMENT.full_symbol(fields).or_else(|why| id.map(|id| id.to_string().into()).ok_or(why))?;
         context.market.list_combination(context.now, &symbol, legs, context.events)?;
-        let instrument = self.list(context, fields, &symbol)?;
+        let instrument = self.list(context, INSTRUMENT, fields, &symbol)?;
         if let Some(id) = id.filter(|&id| id != number_of(instrument)) {
             assign(context, instrument, id);
         }
@@ -174,9 +179,17 @@ impl Securities {
         writer.field(tags.source, MARKETPLACE_ASSIGNED);
     }
 
-    pub fn on_listing_changed(&mut self, context: &mut Context, instrument: InstrumentId) {
-        self.derivatives = None;
+    pub fn on_listing_changed(
+        &mut self,
+        context: &mut Context,
+        instrument: InstrumentId,
+        change: ListingChange,
+    ) {
         let market = &*context.market;
+        match &mut self.derivatives {
+            Some(derivatives) if change == ListingChange::Listed => index(derivatives, market, instrument),
+            _ => self.derivatives = None,
+        }
         let is_taken = |number: u64| market.find_by(ASSIGNED_SCHEME, number.to_string().as_bytes()).is_some();
         if is_numbered(market, instrument)
             && is_taken(number_of(instrument))
@@ -190,34 +203,45 @@ impl Securities {
     fn list<'a>(
         &mut self,
         context: &mut Context,
+        tags: SecurityTags,
         fields: &impl Fields<'a>,
         symbol: &Text,
     ) -> Result<InstrumentId, Rejection> {
         let instrument = context.market.find_or_list(symbol, context.events)?;
-        if fields.has(tag::SYMBOL_SFX) && INSTRUMENT.full_symbol(fields).is_ok_and(|full| full == *symbol) {
+        let Ok(root) = tags.full_symbol(fields) else { return Ok(instrument) };
+        if root == *symbol && fields.has(tags.suffix) {
             self.listed_with_suffix.insert(instrument);
+        }
+        if let Some(series) = Series::requested(fields)?.filter(|_| root != *symbol) {
+            // The listing has yet to be announced, and will be with these terms.
+            context.market.define(context.now, series.listing(&root), &mut Vec::new()).ok();
+            self.derivatives.iter_mut().for_each(|it| index(it, context.market, instrument));
         }
         Ok(instrument)
     }
 
     /// Lists a book under the SecurityID that a client has for it, so that one set up for a real marketplace trades.
-    fn list_under<'a>(
+    /// `why` is the answer of an exchange that is not open.
+    fn list_under_id<'a>(
         &mut self,
         context: &mut Context,
+        tags: SecurityTags,
         fields: &impl Fields<'a>,
-        id: u64,
+        why: Rejection,
     ) -> Result<InstrumentId, Rejection> {
+        let may_list = context.market.lists_on_first_use() && !why.is_from_gateway();
+        let id = tags.assigned_id(fields).and_then(u64::from_fix).filter(|_| may_list).ok_or(why)?;
         if let Ok(instrument) = by_assigned_id(context.market, id.to_string().as_bytes()) {
             return Ok(instrument);
         }
-        let mut symbol = INSTRUMENT.full_symbol(fields).unwrap_or_else(|_| id.to_string().into());
+        let mut symbol = tags.full_symbol(fields).unwrap_or_else(|_| id.to_string().into());
         if let Some(series) = Series::requested(fields)?.filter(|series| series.is_option) {
             symbol = series.symbol(&symbol).into();
         }
         if context.market.find(&symbol).is_some() {
             return Err(unknown(format!("Unknown SecurityID {id}: {} has another", quoted(&symbol))));
         }
-        let instrument = self.list(context, fields, &symbol)?;
+        let instrument = self.list(context, tags, fields, &symbol)?;
         assign(context, instrument, id);
         Ok(instrument)
     }
@@ -237,6 +261,10 @@ impl Securities {
         }
         let mut symbol = INSTRUMENT.full_symbol(fields)?;
         if let Some(series) = Series::requested(fields)? {
+            let own_name = (series.is_option && market.lists_on_first_use()).then(|| series.symbol(&symbol));
+            if let Some(instrument) = own_name.and_then(|name| market.find(name.as_bytes())) {
+                return Ok(Ok(instrument));
+            }
             match self.find_series(market, &symbol, &series)? {
                 Some(instrument) => return Ok(Ok(instrument)),
                 None if series.is_option => symbol = series.symbol(&symbol).into(),
@@ -255,11 +283,16 @@ impl Securities {
         symbol: &Text,
         asked: &Series,
     ) -> Result<Option<InstrumentId>, Rejection> {
-        let derivatives = self.derivatives.get_or_insert_with(|| index_derivatives(market));
+        let derivatives = self.derivatives.get_or_insert_with(|| {
+            let mut derivatives = Derivatives::default();
+            market.instruments().for_each(|instrument| index(&mut derivatives, market, instrument));
+            derivatives
+        });
         let Some(candidates) = derivatives.get(symbol) else { return Ok(None) };
         let mut matches = candidates.iter().filter(|(_, listed)| asked.admits(listed));
         match (matches.next(), matches.next()) {
             (Some((instrument, _)), None) => Ok(Some(*instrument)),
+            (None, _) if market.lists_on_first_use() => Ok(None),
             (None, _) => Err(unknown(format!("No series of {} has these terms", quoted(symbol)))),
             _ => Err(unknown(
                 "Several series have these terms: give PutOrCall, ExerciseStyle and MaturityDate",
@@ -310,17 +343,13 @@ fn check_exchange<'a>(
     }
 }
 
-fn index_derivatives(market: &Market) -> Map<Text, Vec<(InstrumentId, Series)>> {
-    let mut index: Map<Text, Vec<_>> = Map::default();
-    for instrument in market.instruments() {
-        let config = market.instrument(instrument);
-        let attributes = Attributes::of(config);
-        let Some((underlying, series)) = attributes.underlying.zip(Series::of(&attributes)) else { continue };
-        for symbol in [underlying.as_bytes(), &config.symbol] {
-            index.entry(symbol.into()).or_default().push((instrument, series));
-        }
+fn index(derivatives: &mut Derivatives, market: &Market, instrument: InstrumentId) {
+    let config = market.instrument(instrument);
+    let attributes = Attributes::of(config);
+    let Some((underlying, series)) = attributes.underlying.zip(Series::of(&attributes)) else { return };
+    for symbol in [underlying.as_bytes(), &config.symbol] {
+        derivatives.entry(symbol.into()).or_default().insert(instrument, series);
     }
-    index
 }
 
 fn unknown(description: impl Into<String>) -> Rejection {

@@ -1,9 +1,10 @@
 //! A derivative named by its underlying and its terms (table 14).
 
 use xchg_fix::{Fields, FromFix};
-use xchg_units::{Date, Decimal};
+use xchg_market::InstrumentConfig;
+use xchg_units::{Date, Decimal, Text};
 
-use super::attributes::{Attributes, ExerciseStyle, FUTURE, OPTION, PutOrCall};
+use super::attributes::{Attributes, ExerciseStyle, FUTURE, OPTION, PutOrCall, RIGHTS, STYLES};
 use crate::blocks::terms;
 use crate::genium::dictionary::tag;
 use crate::genium::rejection::Rejection;
@@ -25,8 +26,8 @@ impl Series {
             is_option: attributes.strike.is_some(),
             put_or_call: attributes.put_or_call,
             exercise_style: attributes.exercise_style,
-            month: attributes.maturity_month(),
-            date: Some(attributes.maturity?),
+            month: Some(attributes.maturity?.month),
+            date: attributes.maturity?.date,
             strike: attributes.strike,
         })
     }
@@ -69,11 +70,27 @@ impl Series {
             asked.is_none() || listed.is_none() || asked == listed
         }
         self.is_option == listed.is_option
-            && agree(self.put_or_call, listed.put_or_call)
+            && self.put_or_call.is_none_or(|right| listed.put_or_call == Some(right))
             && agree(self.exercise_style, listed.exercise_style)
             && agree(self.month, listed.month)
-            && agree(self.date, listed.date)
+            && self.date.is_none_or(|date| listed.date == Some(date))
             && agree(self.strike, listed.strike)
+    }
+
+    /// What an open exchange lists for an option that it has not seen before.
+    pub fn listing(&self, underlying: &Text) -> InstrumentConfig {
+        let month = self.month.map(|month| format!("{:04}-{:02}", month / 100, month % 100));
+        let attributes = [
+            ("maturity", self.date.map(|date| date.to_string()).or(month)),
+            ("strike", self.strike.map(|strike| strike.to_string())),
+            ("put_or_call", name_of(&RIGHTS, self.put_or_call)),
+            ("exercise_style", name_of(&STYLES, self.exercise_style)),
+        ];
+        let mut listing = InstrumentConfig::named(Text::from(self.symbol(underlying)));
+        listing.attributes.insert("underlying".to_owned(), underlying.clone());
+        let given = attributes.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?.into())));
+        listing.attributes.extend(given);
+        listing
     }
 
     /// The symbol under which an open exchange lists an option that it has not seen before.
@@ -91,4 +108,8 @@ impl Series {
             self.strike.unwrap_or_default()
         )
     }
+}
+
+fn name_of<T: PartialEq>(names: &[(&str, T)], value: Option<T>) -> Option<String> {
+    names.iter().find(|(_, named)| Some(named) == value.as_ref()).map(|(name, _)| (*name).to_owned())
 }
