@@ -57,6 +57,15 @@ def test_a_bust_follows_its_trade(run):
     assert shrunk(run, exchange.save("day.xj"), "ExecType=TradeCancel") == ["A", "D b1"]
 
 
+def test_a_hit_follows_its_order(run):
+    exchange = xchg.Exchange("genium")
+    client = exchange.logon("A")
+    for number in range(1, 5):
+        client.send(f"35=D|11=b{number}|55=ACME|54=1|38=1|40=2|44={number}")
+    client.send(f"35=D|11=hit|55=ACME|54=2|38=1|40=Q|1080={client.drain()[-1]['SecondaryOrderID']}")
+    assert shrunk(run, exchange.save("day.xj"), "MatchType=6") == ["A", "D b4", "D hit"]
+
+
 def test_one_connection_does_for_many(run):
     exchange = xchg.Exchange()
     for name in ("a", "b", "c", "a"):

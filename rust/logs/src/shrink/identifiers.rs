@@ -19,6 +19,7 @@ type Identifier = (u32, Text);
 fn issuing_tag(tag: u32) -> Option<u32> {
     Some(match tag {
         tag::ORDER_ID | tag::SECONDARY_ORDER_ID | tag::TRD_MATCH_ID | tag::SECONDARY_TRADE_REPORT_ID => tag,
+        tag::REF_ORDER_ID => tag::SECONDARY_ORDER_ID,
         tag::EXEC_ID | tag::EXEC_REF_ID => tag::EXEC_ID,
         tag::TRADE_ID | tag::ORIG_TRADE_ID => tag::TRADE_ID,
         tag::TRADE_REPORT_REF_ID => tag::TRADE_REPORT_ID,
