@@ -49,6 +49,8 @@ def test_a_password_reaches_no_journal_and_no_notice(protected, cli):
         frame("BUYER", 1, f"35=A|98=0|108=30554=anothers-secret|554={PASSWORD}"),
         logon("BUYER", "95=1596=anothers-secret"),
         logon("BUYER", "0554=anothers-secret"),
+        logon("BUYER", "95=1596=anothers-secret")[:-4] + b"999\x01",
+        frame("BUYER", 1, f"35=A98=0|108=30|95={len(PASSWORD)}|96={PASSWORD}"),
         logon("STRANGER", "554=anothers-secret|925=anothers-secret"),
         logon("STRANGER", "554=anothers-secret").replace(b"\x01", b"^"),
         logon("BUYER", f"95={len(PASSWORD)}|96={PASSWORD}") + frame("BUYER", 2, "35=BE|925=anothers-secret"),

@@ -126,13 +126,19 @@ fn may_hold_secret(frame: &[u8]) -> bool {
     let is_ordinary =
         frame.splitn(4, |&byte| byte == SOH).nth(2).and_then(|third| third.strip_prefix(b"35="));
     let is_ordinary = is_ordinary.is_some_and(|kind| {
-        !matches!(kind, msg_type::LOGON | msg_type::USER_REQUEST | msg_type::USER_RESPONSE | [])
+        !may_be_logon(kind) && !matches!(kind, msg_type::USER_REQUEST | msg_type::USER_RESPONSE)
     });
     !is_ordinary || PASSWORD.find(frame).is_some()
 }
 
+/// A Logon's MsgType may be lost, or may have run into the next field.
+#[inline]
+fn may_be_logon(kind: &[u8]) -> bool {
+    matches!(kind, msg_type::LOGON | [] | [b'A', _, _, ..])
+}
+
 fn secret_places(message: &Message) -> Vec<Range<usize>> {
-    let is_logon = message.msg_type() == msg_type::LOGON;
+    let is_logon = may_be_logon(message.msg_type());
     let is_for_access = is_logon || message.msg_type() == msg_type::USER_REQUEST;
     let is_secret = |tag| PASSWORD_TAGS.contains(&tag) || is_logon && LOGON_SECRET_TAGS.contains(&tag);
     let secret_in = |(field, place): (Field, Range<usize>)| {
@@ -165,12 +171,16 @@ fn places<'m>(message: &'m Message) -> impl Iterator<Item = (Field<'m>, Range<us
 
 /// With the structure in doubt, a secret runs from its tag to the next SOH, or else to the end.
 fn mask_labelled(bytes: &mut [u8]) {
+    let looks_like_logon = memmem::find(bytes, b"108=").is_some();
     for tag in PASSWORD_TAGS.iter().chain(&LOGON_SECRET_TAGS) {
         let (label, mut from) = (format!("{tag}="), 0);
         while let Some(found) = memmem::find(&bytes[from..], label.as_bytes()).map(|offset| from + offset) {
             from = found + label.len();
             // A longer tag may end in the same digits; but after a lost delimiter, so may the value before.
-            if PASSWORD_TAGS.contains(tag) || !bytes[..found].last().is_some_and(u8::is_ascii_digit) {
+            if PASSWORD_TAGS.contains(tag)
+                || looks_like_logon
+                || !bytes[..found].last().is_some_and(u8::is_ascii_digit)
+            {
                 let end = memchr::memchr(SOH, &bytes[from..]).map_or(bytes.len(), |offset| from + offset);
                 bytes[from..end].fill(MASK);
                 from = end;
