@@ -1,5 +1,7 @@
 //! A message whose fields have been found but not copied.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use crate::fields::{Entry, Field, Fields, Span};
@@ -76,32 +78,37 @@ impl<'a> Message<'a> {
     ) -> Result<(), Garbled> {
         let bytes = self.bytes;
         u32::try_from(bytes.len()).map_err(|_| Garbled::TooLong)?;
-        let (mut position, mut count, mut announced_data) = (0, 0u8, None);
-        while position < bytes.len() {
-            let (tag, start) = read_tag(bytes, position).ok_or(Garbled::Field)?;
-            let end =
-                if announced_data == Some(tag) { self.data_end(start) } else { delimiter(bytes, start) };
-            let end = end.ok_or(Garbled::Field)?;
-            announced_data = data_after(tag);
-            self.spans.push(Span { tag, head: position as u32, start: start as u32, end: end as u32 });
-            count = count.saturating_add(1);
-            let first = &mut self.first[usize::from(tag as u8)];
-            if *first == 0 {
-                *first = count;
+        let mut head = 0;
+        while head < bytes.len() {
+            let (tag, start) = read_tag(bytes, head).ok_or(Garbled::Field)?;
+            head = self.add(tag, head, start..delimiter(bytes, start).ok_or(Garbled::Field)?);
+            if let Some(data_tag) = data_after(tag) {
+                head = self.add_data(data_tag, head).unwrap_or(head);
             }
-            position = end + 1;
         }
         Ok(())
     }
 
+    /// Gives the place of the next field.
+    #[inline(always)]
+    fn add(&mut self, tag: u32, head: usize, value: Range<usize>) -> usize {
+        let first = &mut self.first[usize::from(tag as u8)];
+        if *first == 0 {
+            *first = (self.spans.len() + 1).min(u8::MAX.into()) as u8;
+        }
+        self.spans.push(Span { tag, head: head as u32, start: value.start as u32, end: value.end as u32 });
+        value.end + 1
+    }
+
     /// A data field follows its length. With a wrong one it is read like any other, and left for validation to reject.
     #[cold]
-    fn data_end(&self, start: usize) -> Option<usize> {
+    fn add_data(&mut self, data_tag: u32, head: usize) -> Option<usize> {
         let (bytes, length) = (self.bytes, self.spans.last()?.value(self.bytes));
-        let end = digits(length).and_then(|length| start.checked_add(usize::try_from(length).ok()?));
+        let (_, start) = read_tag(bytes, head).filter(|&(tag, _)| tag == data_tag)?;
+        let end = start.checked_add(usize::try_from(digits(length)?).ok()?)?;
         // The last delimiter of a whole message ends its CheckSum, which no data field may swallow.
         let limit = bytes.len() - usize::from(bytes.starts_with(b"8="));
-        end.filter(|&end| end < limit && bytes[end] == SOH).or_else(|| delimiter(bytes, start))
+        (end < limit && bytes[end] == SOH).then(|| self.add(data_tag, head, start..end))
     }
 
     pub fn bytes(&self) -> &'a [u8] {

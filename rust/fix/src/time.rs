@@ -37,17 +37,21 @@ pub struct Stamp(pub Timestamp, pub Precision);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimeOnly(pub Timestamp, pub Precision);
 
-#[inline]
-fn two_digits(tens: u8, units: u8) -> Option<u8> {
-    let (tens, units) = (tens.wrapping_sub(b'0'), units.wrapping_sub(b'0'));
-    (tens < 10 && units < 10).then(|| tens * 10 + units)
+/// For each place, the number that starts there and is two digits long; or `None` unless `text` has a digit wherever
+/// `shape` has a zero, and agrees with it elsewhere. Every message has two times or more, so all eight are done at once.
+#[inline(always)]
+fn pairs_of_digits(text: &[u8; 8], shape: &[u8; 8]) -> Option<[u8; 8]> {
+    let digits = u64::from_le_bytes(*text) ^ u64::from_le_bytes(*shape);
+    let room_below_16 = u64::from_le_bytes(shape.map(|byte| if byte == b'0' { 6 } else { 15 }));
+    let fits = (digits | digits.wrapping_add(room_below_16)) & u64::from_le_bytes([0xf0; 8]) == 0;
+    fits.then(|| (digits * 10 + (digits >> 8)).to_le_bytes())
 }
 
 /// Nanoseconds since midnight. A leap second runs into the next minute, and picoseconds are dropped.
 #[inline(always)]
 pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
-    let &[h0, h1, b':', m0, m1, b':', s0, s1, ref fraction @ ..] = value else { return None };
-    let (hour, minute, second) = (two_digits(h0, h1)?, two_digits(m0, m1)?, two_digits(s0, s1)?);
+    let (whole, fraction) = value.split_first_chunk()?;
+    let [hour, _, _, minute, _, _, second, _] = pairs_of_digits(whole, b"00:00:00")?;
     let is_leap_second = second == 60 && minute == 59;
     if hour > 23 || minute > 59 || (second > 59 && !is_leap_second) {
         return None;
@@ -56,8 +60,9 @@ pub(crate) fn time_of_day_ns(value: &[u8]) -> Option<i64> {
     let nanos = match fraction {
         [] => 0,
         // Milliseconds are what nearly everybody sends.
-        &[b'.', m0, m1, m2] => {
-            (i64::from(two_digits(m0, m1)?) * 10 + i64::from(two_digits(b'0', m2)?)) * 1_000_000
+        &[b'.', hundreds @ b'0'..=b'9', tens @ b'0'..=b'9', units @ b'0'..=b'9'] => {
+            [hundreds, tens, units].iter().fold(0, |millis, digit| millis * 10 + i64::from(digit - b'0'))
+                * 1_000_000
         }
         [b'.', places @ ..] if (1..=PICO_PLACES).contains(&places.len()) => {
             places.iter().all(u8::is_ascii_digit).then_some(())?;
@@ -81,9 +86,8 @@ impl FromFix<'_> for Date {
 
     #[inline(always)]
     fn from_fix(value: &[u8]) -> Option<Self> {
-        let &[c0, c1, y0, y1, m0, m1, d0, d1] = value else { return None };
-        let year = i16::from(two_digits(c0, c1)?) * 100 + i16::from(two_digits(y0, y1)?);
-        Date::new(year, two_digits(m0, m1)? as i8, two_digits(d0, d1)? as i8)
+        let [century, _, year, _, month, _, day, _] = pairs_of_digits(value.try_into().ok()?, b"00000000")?;
+        Date::new(i16::from(century) * 100 + i16::from(year), month as i8, day as i8)
     }
 }
 

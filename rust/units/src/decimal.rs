@@ -85,6 +85,9 @@ impl Decimal {
     /// Appends the shortest exact spelling: no exponent and no trailing zero.
     #[inline]
     pub fn write(self, out: &mut Vec<u8>) {
+        if self.is_zero() {
+            return out.push(b'0');
+        }
         if self.is_negative() {
             out.push(b'-');
         }

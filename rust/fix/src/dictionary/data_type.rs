@@ -131,20 +131,6 @@ impl DataType {
         }
     }
 
-    /// Whether the value is of one of the commonest types and keeps all its rules. False leaves the question open.
-    #[inline(always)]
-    pub(super) fn plainly_admits(self, value: &[u8]) -> bool {
-        match self {
-            Self::String => true,
-            Self::Length | Self::SeqNum | Self::Int => are_digits(value),
-            Self::Qty | Self::Price => is_float(value),
-            Self::UtcTimestamp => {
-                (value.len().is_multiple_of(3) || value.len() == WHOLE_SECONDS_BYTES) && is_timestamp(value)
-            }
-            _ => false,
-        }
-    }
-
     /// Whether a value that the type admits also keeps the rules that engines commonly bend.
     #[inline]
     pub(super) fn is_exact(self, value: &[u8]) -> bool {
@@ -166,12 +152,12 @@ pub(super) fn items(value: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 #[inline]
-fn are_digits(value: &[u8]) -> bool {
+pub(super) fn are_digits(value: &[u8]) -> bool {
     !value.is_empty() && value.iter().all(u8::is_ascii_digit)
 }
 
 #[inline]
-fn is_float(value: &[u8]) -> bool {
+pub(super) fn is_float(value: &[u8]) -> bool {
     let unsigned = value.strip_prefix(b"-").unwrap_or(value);
     let whole = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
     match &unsigned[whole..] {
@@ -179,6 +165,12 @@ fn is_float(value: &[u8]) -> bool {
         [b'.', fraction @ ..] => are_digits(fraction),
         _ => false,
     }
+}
+
+/// With no fraction, or one of 3, 6, 9 or 12 digits.
+#[inline]
+pub(super) fn is_exact_timestamp(value: &[u8]) -> bool {
+    (value.len().is_multiple_of(3) || value.len() == WHOLE_SECONDS_BYTES) && is_timestamp(value)
 }
 
 #[inline(never)]

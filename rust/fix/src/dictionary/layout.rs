@@ -6,6 +6,7 @@ use xchg_units::{Map, Set};
 
 use super::DataType;
 use super::definitions::{Definitions, Member, Part};
+use super::glance::Glance;
 
 /// Tags below this are found in an array, and the rest by their hash.
 const DENSE_TAGS: usize = 2048;
@@ -24,10 +25,7 @@ pub(super) struct Slot {
     pub section: Section,
     pub data_type: DataType,
     pub is_closed: bool,
-    /// A bit for each listed value that is one ASCII character.
-    pub characters: [u64; 2],
-    /// It neither holds data nor counts a group, so its value is all that there is to check.
-    pub stands_alone: bool,
+    pub glance: Glance,
     pub bytes_max: usize,
     /// The entries, if the field counts a group.
     pub group: Option<Box<Level>>,
@@ -117,17 +115,12 @@ impl Level {
         let mut entry = Self::default();
         entry.required = entry.add(definitions, section, member.entry());
         let field = &definitions.fields[&tag];
-        let characters = field.values.iter().fold(0u128, |bits, listed| match listed.value.as_bytes() {
-            &[character] => bits | 1 << character,
-            _ => bits,
-        });
         self.slots.push(Slot {
             tag,
             section,
             data_type: field.data_type,
             is_closed: field.is_closed,
-            characters: [characters as u64, (characters >> 64) as u64],
-            stands_alone: entry.slots.is_empty() && !field.data_type.is_data(),
+            glance: if entry.slots.is_empty() { Glance::at(field) } else { Glance::None },
             bytes_max: member.bytes_max.or(field.bytes_max).unwrap_or(usize::MAX),
             group: (!entry.slots.is_empty()).then(|| Box::new(entry)),
         });

@@ -7,6 +7,7 @@ mod data_type;
 mod declaration;
 mod definitions;
 mod field_statement;
+mod glance;
 mod groups;
 mod layout;
 mod outline;

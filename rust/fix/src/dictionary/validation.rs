@@ -98,24 +98,17 @@ impl<'a> Validation<'a> {
     #[inline(always)]
     fn member(&mut self, slot: &Slot, span: Span) -> Outcome {
         let value = span.value(self.fields.bytes);
-        let is_plainly_sound = match value {
-            [] => false,
-            &[byte @ 0..128] if slot.is_closed => {
-                slot.characters[usize::from(byte / 64)] >> (byte % 64) & 1 == 1
-            }
-            _ => !slot.is_closed && value.len() <= slot.bytes_max && slot.data_type.plainly_admits(value),
-        };
-        if is_plainly_sound && slot.stands_alone {
+        if (1..=slot.bytes_max).contains(&value.len()) && slot.glance.passes(value) {
             self.next += 1;
             return Ok(());
         }
-        self.member_in_full(slot, value, is_plainly_sound)
+        self.member_in_full(slot, value)
     }
 
     #[inline(never)]
-    fn member_in_full(&mut self, slot: &Slot, value: &[u8], is_plainly_sound: bool) -> Outcome {
+    fn member_in_full(&mut self, slot: &Slot, value: &[u8]) -> Outcome {
         let is_open_to = |value: &[u8]| !slot.is_closed && (1..=slot.bytes_max).contains(&value.len());
-        if !(is_plainly_sound || is_open_to(value) && self.is_well_formed(slot, value)) {
+        if !(is_open_to(value) && self.is_well_formed(slot, value)) {
             self.value(slot, value)?;
         }
         if slot.data_type.is_data() {

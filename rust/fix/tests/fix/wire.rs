@@ -94,6 +94,25 @@ fn timestamps_run_from_seconds_to_nanoseconds() {
 }
 
 #[test]
+fn a_timestamp_has_digits_and_separators_just_where_the_standard_puts_them() {
+    let sound = *b"20010101-00:00:00.000";
+    for (place, byte) in (0..sound.len()).flat_map(|place| (0..=u8::MAX).map(move |byte| (place, byte))) {
+        let mut text = sound;
+        text[place] = byte;
+        let admitted: &[u8] = match place {
+            8 | 11 | 14 | 17 => &sound[place..=place],
+            4 => b"01",
+            5 | 7 => b"123456789",
+            6 => b"0123",
+            9 => b"012",
+            12 | 15 => b"012345",
+            _ => b"0123456789",
+        };
+        assert_eq!(Timestamp::from_fix(&text).is_some(), admitted.contains(&byte), "{}", text.escape_ascii());
+    }
+}
+
+#[test]
 fn versions_are_read_as_people_spell_them() {
     for (text, version) in
         [("fix44", Version::Fix44), ("FIX.5.0SP1", Version::Fix50Sp1), ("5.0 sp2", Version::Fix50Sp2)]
