@@ -172,3 +172,8 @@ def test_resuming_on_a_wall_clock_that_is_behind_the_journal_is_warned_of(serve,
     xchg.Exchange(start="2200-01-01").save(tmp_path / "day.xj")
     server = serve()
     assert "has reached 2200-01-01 00:00:00 UTC" in server.errors and "--clock manual" in server.errors
+
+
+def test_a_configuration_that_is_at_hand_but_not_named_is_warned_of(serve, tmp_path):
+    (tmp_path / "xchg.toml").write_text('venue = "genium"\n')
+    assert "xchg serve xchg.toml" in serve().errors

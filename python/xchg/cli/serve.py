@@ -1,5 +1,6 @@
 """`xchg serve`."""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -63,6 +64,8 @@ def command(
     """
     if config and config.suffix == JOURNAL_SUFFIX:
         raise XchgError(f"{config}: is a journal, not a configuration. Serve it with --journal {config}")
+    if config is None and Path("xchg.toml").is_file():
+        print("Warning: xchg.toml is here, and is not read. To use it: xchg serve xchg.toml", file=sys.stderr)
     given: dict[str, Any] = {"venue": venue, "seed": seed, "traders": traders and {"preset": traders.lower()}}
     given = {key: value for key, value in given.items() if value is not None}
     configuration = configs.resolve(given) if config is None else configs.load(config, **given)
