@@ -122,9 +122,12 @@ def test_tls_needs_no_client_certificate_unless_it_asks(serve, certificate):
     ):
         client.sendall(logon("BUYER"))
         read_until(client, LOGGED_ON)
+        flood = [frame("BUYER", n, f"35=0|112={'x' * 50_000}") for n in range(2, 100)]
+        client.sendall(b"".join([*flood, frame("BUYER", 100, "35=1|112=last")]))
+        read_until(client, b"112=last")
         server.process.terminate()
         read_until(client, b"\x0135=5\x01")
-        client.sendall(frame("BUYER", 2, "35=5"))
+        client.sendall(frame("BUYER", 101, "35=5"))
         assert read_until(silent, None) == b""
     assert server.wait() == 0
     assert "Traceback" not in server.errors

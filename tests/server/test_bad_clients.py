@@ -1,10 +1,13 @@
 """No client can crash the exchange, stall another or make it hold memory without bound."""
 
+import os
 import random
+import signal
 import socket
 import subprocess
 from contextlib import suppress
 
+import xchg
 from serving import frame, logon, order, read_until
 from xchg import control
 
@@ -84,6 +87,27 @@ def test_a_client_that_leaves_its_fills_unread_is_cut_and_loses_none(serve, tmp_
         assert read_until(hog, b"\x01151=0\x01").count(b"\x01150=F\x01") == fills
     server.stop()
     assert "unsent_bytes_max" in server.errors
+
+
+def test_a_client_with_much_to_say_gets_one_read_before_the_next_client(serve):
+    server, pad = serve(), "x" * 50_000
+    with server.connect() as hog, server.connect() as other:
+        other.sendall(logon("OTHER"))
+        read_until(other, b"\x0135=A\x01")
+        # The first flood grows the kernel's buffers, so that they hold many reads of the second.
+        flood = [frame("HOG", n, f"35=0|112={pad}") for n in range(2, 200)]
+        hog.sendall(b"".join([logon("HOG"), *flood, frame("HOG", 200, "35=1|112=warm")]))
+        read_until(hog, b"112=warm")
+        server.process.send_signal(signal.SIGSTOP)
+        os.waitpid(server.process.pid, os.WUNTRACED)
+        hog.setblocking(False)
+        hog.send(b"".join(frame("HOG", n, f"35=0|112={pad}") for n in range(201, 300)))
+        other.sendall(frame("OTHER", 2, "35=1|112=turn"))
+        server.process.send_signal(signal.SIGCONT)
+        read_until(other, b"112=turn")
+    said = [entry.message.get("TestReqID") for entry in xchg.load_journal(server.journal).entries()]
+    # The loop reads 256,000 bytes at most, and may have been stopped in the hog's last turn.
+    assert said[said.index("warm") : said.index("turn")].count(pad) <= 2 * 256_000 // len(pad)
 
 
 def test_a_long_resend_comes_whole_and_in_order(serve):

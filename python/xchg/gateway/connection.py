@@ -7,6 +7,8 @@ from xchg.gateway.hub import Hub
 
 # With this much unsent, the client is not read from until it catches up, so its own requests cannot add to the pile.
 _PAUSE_AT_BYTES = 4 << 20
+# The loop reads one socket many times over while its reads come full. One this large ends the client's turn.
+_TURN_BYTES = 128 << 10
 # How long a client that is being hung up on may take to read its last messages.
 _LINGER_S = 5.0
 
@@ -29,6 +31,9 @@ class Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._hub.receive(self.number, data)
+        if len(data) >= _TURN_BYTES:
+            self._transport.pause_reading()
+            self._loop.call_soon(self._read_on)
 
     def connection_lost(self, exc: Exception | None) -> None:
         if self._linger:
@@ -47,8 +52,8 @@ class Connection(asyncio.Protocol):
 
     def resume_writing(self) -> None:
         self._is_full = False
+        self._read_on()
         if not self._transport.is_closing():
-            self._transport.resume_reading()
             self._offer_room()
 
     def send(self, data: bytes, close: bool, more: bool) -> None:
@@ -70,6 +75,10 @@ class Connection(asyncio.Protocol):
         if not self._transport.is_closing():
             self._transport.close()
             self._linger = self._loop.call_later(_LINGER_S, self._transport.abort)
+
+    def _read_on(self) -> None:
+        if not (self._is_full or self._transport.is_closing()):
+            self._transport.resume_reading()
 
     def _offer_room(self) -> None:
         if self._wants_more and not self._is_full:
