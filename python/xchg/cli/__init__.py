@@ -41,6 +41,7 @@ COMMANDS = {
 }
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main() -> NoReturn:
@@ -55,6 +56,8 @@ def main() -> NoReturn:
             sys.stdout.flush()
     except BrokenPipeError:
         _end_quietly()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except XchgError as error:
         _fail(str(error))
     except OSError as error:
