@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from xchg import _core
 from xchg.errors import XchgError
 from xchg.gateway.notices import NoticePrinter
+from xchg.gateway.polling import Poller
 
 if TYPE_CHECKING:
     from xchg.gateway.connection import Connection
@@ -30,6 +31,7 @@ class Hub:
         self._is_manual = engine.manual_clock
         # The engine never lets time go back, so asking for zero leaves a manual clock where it is.
         self._now_ns: Callable[[], int] = int if self._is_manual else time.time_ns
+        self._poller = Poller()
         self._timer: asyncio.TimerHandle | None = None
         self._timer_ns = sys.maxsize
 
@@ -50,6 +52,7 @@ class Hub:
         self._deliver(deliveries)
         if has_notices or deadline_ns < self._timer_ns:
             self._attend()
+        self._poller.note_read()
 
     def disconnect(self, number: int) -> None:
         if self.connections.pop(number, None):
