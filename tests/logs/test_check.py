@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import pytest
+from xchg.scenario import Scenario
 
 from logs.writing import Talk, trading
 
@@ -87,3 +90,17 @@ def test_a_feed_of_fills_may_have_one_cl_ord_id_for_several_orders(run):
     talk = Talk().fill("o1", "V-1", 100, 100).fill("o1", "V-2", 60, 60).fill("o1", "V-3", 10, 10)
     run("check", talk.fill("o1", "V-2", 40, 100).write())
     assert "overfill" in run("check", talk.fill("o1", "V-2", 100, 100).write(), status=1).out
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "chix/4.1.2-next-day",
+        "chix/5.5-report-types",
+        "genium/06_multileg/section_6.2.3.10_currencies",
+        "genium/08_quotes/table_111_restatement",
+    ],
+)
+def test_what_a_specification_prescribes_is_no_fault(run, scenario):
+    Scenario.load(Path(__file__).parents[1] / f"scenarios/{scenario}.scenario").run().save("day.xj")
+    run("check", "day.xj")

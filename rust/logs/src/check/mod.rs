@@ -61,9 +61,11 @@ impl Checker {
             self.findings.push(Finding { place: message.place, sender, target, wrong });
         };
         let flow = &mut self.flows[index];
-        let is_late = flow.numbering.next() > heading.sequence;
+        let mut is_late = flow.numbering.next() > heading.sequence;
         match flow.numbering.take(message) {
             Arrival::Repeat => return,
+            // A new day restarts the numbers of a client that is away, with no Logon to show it.
+            Arrival::Backwards { .. } if message.delivery == Delivery::Held => is_late = false,
             Arrival::Backwards { expected } => {
                 return find(Wrong::SequenceBackwards {
                     expected,
@@ -80,7 +82,7 @@ impl Checker {
         if let Some(opposite) = flow.opposite {
             let opposite = &mut self.flows[opposite];
             opposite.requests.answer(message, &fields);
-            if message.is(msg_type::NEW_ORDER_SINGLE) {
+            if message.is(msg_type::NEW_ORDER_SINGLE) || message.is(msg_type::NEW_ORDER_MULTILEG) {
                 opposite.orders.reuse(&heading.cl_ord_id, &fields);
             }
         }

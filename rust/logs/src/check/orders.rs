@@ -62,6 +62,10 @@ impl Orders {
         if matches!(report.event, Some(State::TradeCancel | State::TradeCorrect | State::Restated)) {
             (order.cumulative, order.traded) = (cumulative, cumulative);
         }
+        // The side of a quote has no CumQty, and its OrderQty is what was left before each trade.
+        if cumulative.is_zero() && report.order_quantity.is_some_and(|now| order.quantity != Some(now)) {
+            order.traded = Decimal::ZERO;
+        }
         if cumulative < order.cumulative {
             find(Wrong::CumQtyBackwards { order: id(), before: order.cumulative, after: cumulative });
         }
