@@ -96,3 +96,9 @@ def test_what_no_scenario_can_do_is_said(run, serve):
     server.stop()
     assert "does not pass, at line" in run("export", "day.xj", "-o", "day.scenario", status=1).err
     run("test", "day.scenario", status=1)
+
+
+def test_a_message_type_is_named_however_long_its_name(run):
+    exchange = xchg.Exchange()
+    exchange.logon("BUYER", "FIX.4.4").send("35=G|11=r1|41=b1|55=ACME|54=1|38=100|40=2|44=10")
+    assert "BUYER > OrderCancelReplaceRequest|" in run("export", exchange.save("day.xj")).out

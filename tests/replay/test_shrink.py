@@ -115,6 +115,8 @@ def test_a_real_venue_s_order_is_kept_whole(run):
     shown = run("log", "small.xj", "--side", "venue", "-f", "fix").values(35, 34, 11, 14)
     assert shown == ["A 1 - -", "A 1 - -", "D 2 o7 -", "8 2 o7 0", "8 3 o7 60", "8 4 o7 120"]
     assert "overfill" in run("check", "small.xj", status=1).out
+    judged = run("shrink", "small.xj", "--command", "grep -qa 14=120", "-o", "judged.xj")
+    assert "0 messages from clients and 1 in answer" in judged.err
     run("shrink", "day.xj", "--keep", "11=o7|14=60", "-o", "ours.scenario")
     assert "fill o7 60 10" in Path("ours.scenario").read_text()
 

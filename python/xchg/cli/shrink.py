@@ -74,7 +74,7 @@ def command(
         if "written" not in outcome:
             raise XchgError(f"{journal}: {_why_not(outcome, keep, side, header, predicate)}")
         passes = not is_scenario or write_scenario(shrunk, output, f"Shrunk from {journal.name}.")
-    print(f"{output}: {_summary(shrunk, side, outcome['written'])}", file=sys.stderr)
+    print(f"{output}: {_summary(shrunk, outcome['written'], is_scenario)}", file=sys.stderr)
     if not passes:
         raise typer.Exit(1)
 
@@ -106,7 +106,8 @@ def _why_not(
     return "it has such a message, but this xchg does not send it. See where they part with xchg replay."
 
 
-def _summary(journal: Path, side: Side, written: dict[str, Any]) -> str:
+def _summary(journal: Path, written: dict[str, Any], is_scenario: bool) -> str:
+    side = Side.VENUE if _core.Reader(journal).header["imported"] and not is_scenario else Side.XCHG
     directions = [
         row.direction for rows in batches(_core.Messages.of_journal(journal, side.value)) for row in rows
     ]

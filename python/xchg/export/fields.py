@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 
-from xchg import framing
+from xchg import framing, tag
 from xchg.errors import XchgError
 from xchg.identifiers import PLACEHOLDERS, VENUE_FAMILIES, families
 from xchg.vocabulary import Field, Vocabulary
@@ -75,7 +75,8 @@ def _name(field: Field, vocabulary: Vocabulary) -> str:
 
 def _value(field: Field, value: str, vocabulary: Vocabulary) -> str:
     name = field.value_names.get(value, value)
-    for spelling in (name, value) if len(name) <= _VALUE_NAME_LETTERS_MAX else (value,):
+    is_named = len(name) <= _VALUE_NAME_LETTERS_MAX or field.tag == tag.MSG_TYPE
+    for spelling in (name, value) if is_named else (value,):
         with suppress(XchgError):
             if _BARE.fullmatch(spelling) and vocabulary.wire_value(field, spelling) == value:
                 return spelling
