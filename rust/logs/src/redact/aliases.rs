@@ -5,6 +5,7 @@ use xchg_units::{Map, Text};
 
 /// A shorter name is as likely to be a part of some other value by chance.
 const EMBEDDED_BYTES_MIN: usize = 3;
+const NUMBER_DIGITS_MAX: usize = 18;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
@@ -31,20 +32,24 @@ impl Kind {
 }
 
 pub struct Aliases {
-    pub extra_tags: Vec<u32>,
+    /// The fields to replace besides the standard ones: the venue's own, and the user's choice.
+    pub extra_tags: Map<u32, Kind>,
     aliases: Map<Text, Text>,
     counts: Map<Kind, u64>,
+    /// How many numbers of each length have been given out.
+    numbers: [u64; NUMBER_DIGITS_MAX + 1],
     /// The names worth seeking inside other values, as a firm's is often inside its ClOrdIDs.
     embeddable: Vec<Text>,
     finder: Option<AhoCorasick>,
 }
 
 impl Aliases {
-    pub fn new(extra_tags: Vec<u32>) -> Self {
+    pub fn new(extra_tags: Map<u32, Kind>) -> Self {
         Self {
             extra_tags,
             aliases: Map::default(),
             counts: Map::default(),
+            numbers: Default::default(),
             embeddable: Vec::new(),
             finder: None,
         }
@@ -54,15 +59,26 @@ impl Aliases {
         if let Some(alias) = self.aliases.get(original) {
             return alias.clone();
         }
-        let count = self.counts.entry(kind).or_default();
-        *count += 1;
-        let alias = Text::from(format!("{}{count}", kind.prefix()));
+        let is_number = original.len() <= NUMBER_DIGITS_MAX && original.iter().all(u8::is_ascii_digit);
+        let alias = if is_number { self.next_number(original.len()) } else { self.next_name(kind) };
         self.aliases.insert(original.into(), alias.clone());
         let is_name = matches!(kind, Kind::Party | Kind::Account | Kind::Symbol);
         if is_name && original.len() >= EMBEDDED_BYTES_MIN && original.iter().any(u8::is_ascii_alphabetic) {
             self.embeddable.push(original.into());
         }
         alias
+    }
+
+    fn next_name(&mut self, kind: Kind) -> Text {
+        let count = self.counts.entry(kind).or_default();
+        *count += 1;
+        format!("{}{count}", kind.prefix()).into()
+    }
+
+    /// Some venues want a number of just so many digits.
+    fn next_number(&mut self, digits: usize) -> Text {
+        self.numbers[digits] += 1;
+        format!("{:0digits$}", self.numbers[digits] % 10u64.pow(digits as u32)).into()
     }
 
     /// Every name is now known.

@@ -3,7 +3,8 @@
 //! FIX repeats each idea under many tags (Symbol, LegSymbol, UnderlyingSymbol), so they are known by how their
 //! names end.
 
-use xchg_fix::{Fields, Message, tag};
+use xchg_exchange::Config;
+use xchg_fix::{Dictionary, Fields, Message, tag};
 
 use super::aliases::{Aliases, Kind};
 use crate::import::envelope::enveloped;
@@ -31,9 +32,14 @@ const ENDINGS: [(Kind, &[&str]); 4] = [
             "MDEntryBuyer",
             "MDEntrySeller",
             "DeskID",
+            "IntermediaryID",
+            "ContraTradePA",
         ],
     ),
-    (Kind::Account, &["Account", "AcctID", "AcctName", "AcctNum"]),
+    (
+        Kind::Account,
+        &["Account", "AcctID", "AcctName", "AcctNum", "ClientCrossRef", "OriginOfTrans", "OriginofTrans"],
+    ),
     (Kind::Symbol, &["Symbol", "SecurityID", "SecurityAltID"]),
     (
         Kind::Text,
@@ -48,17 +54,27 @@ enum Treatment {
     Keep,
 }
 
-fn treatment(tag: u32, aliases: &Aliases) -> Treatment {
-    if aliases.extra_tags.contains(&tag) {
-        return Treatment::Replace(Kind::Other);
-    }
-    let Some(name) = tag::name(tag) else { return Treatment::Search };
+pub fn kind_of_field(name: &str) -> Option<Kind> {
     // A name such as NoLinesOfText is a count.
     let is_count = name.strip_prefix("No").is_some_and(|rest| rest.starts_with(char::is_uppercase));
-    match ENDINGS.iter().find(|(_, endings)| endings.iter().any(|ending| name.ends_with(ending))) {
-        Some(_) if is_count || tag == tag::LINES_OF_TEXT => Treatment::Keep,
-        Some(&(kind, _)) => Treatment::Replace(kind),
-        None if name.ends_with("ID") => Treatment::Search,
+    let found = ENDINGS.iter().find(|(_, endings)| endings.iter().any(|ending| name.ends_with(ending)));
+    found.filter(|_| !is_count && name != "LinesOfText").map(|&(kind, _)| kind)
+}
+
+/// The fields that a venue has beyond the standard ones, and that name somebody or something.
+pub fn naming_fields(config: &Config) -> impl Iterator<Item = (u32, Kind)> {
+    let services = config.venue.profile().services.iter();
+    let dictionaries =
+        services.filter_map(|service| Some((service.dictionary)(*service.rules.versions.first()?)));
+    let own = dictionaries.flat_map(Dictionary::fields).filter(|field| tag::name(field.tag).is_none());
+    own.filter_map(|field| Some((field.tag, kind_of_field(&field.name)?)))
+}
+
+fn treatment(tag: u32, aliases: &Aliases) -> Treatment {
+    let name = tag::name(tag);
+    match aliases.extra_tags.get(&tag).copied().or_else(|| kind_of_field(name?)) {
+        Some(kind) => Treatment::Replace(kind),
+        None if name.is_none_or(|name| name.ends_with("ID")) => Treatment::Search,
         None => Treatment::Keep,
     }
 }

@@ -19,7 +19,7 @@ use xchg_units::Text;
 
 use crate::Error;
 use crate::logged::fields_of;
-use aliases::Aliases;
+use aliases::{Aliases, Kind};
 
 /// Garbled bytes have no fields to pick out, and what they were makes no difference to the exchange.
 const GARBLED: &[u8] = b"(redacted)";
@@ -45,7 +45,9 @@ impl Redactor {
     /// `extra_tags` are replaced as well as the usual ones.
     pub fn create(journal: &Path, output: &Path, extra_tags: Vec<u32>) -> Result<Self, Error> {
         let reader = Reader::open(journal)?;
-        let mut aliases = Aliases::new(extra_tags);
+        let chosen = extra_tags.into_iter().map(|tag| (tag, Kind::Other));
+        let mut aliases =
+            Aliases::new(messages::naming_fields(&reader.header().config).chain(chosen).collect());
         settings::redact(&reader.header().config, &mut aliases)?;
         let mut cursor = reader.start();
         while let Some(record) = reader.next(&mut cursor)? {
