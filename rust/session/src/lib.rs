@@ -29,7 +29,7 @@ use xchg_units::Timestamp;
 pub use config::{Limits, Protocol, SessionConfig, Settings, SettingsError};
 pub use outbound::shortened;
 pub use outputs::{Archive, Output, Outputs};
-pub use reject::{BusinessRejectReason, business_reject, reject};
+pub use reject::{BusinessRejectReason, business_reject};
 pub use route::Route;
 pub use rules::{BadPassword, DefaultApplVerId, HeartbeatRule, Overnight, Port, Rules, Service};
 pub use schedule::TimeOfDay;

@@ -1,6 +1,6 @@
 //! The bodies of Reject and Business Message Reject, with only the fields that each version has.
 
-use xchg_fix::{Fields, Message, Version, Violation, Writer, msg_type, tag};
+use xchg_fix::{Fields, Message, Version, Writer, msg_type, tag};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum BusinessRejectReason {
@@ -23,18 +23,6 @@ impl BusinessRejectReason {
             reason => reason as u32,
         }
     }
-}
-
-/// Appends the body of a Reject of `message`, and gives the MsgType to send it with.
-pub fn reject(
-    version: Version,
-    message: &Message,
-    violation: &Violation,
-    body: &mut Vec<u8>,
-) -> &'static [u8] {
-    let Violation { reason, tag, text } = violation;
-    Reject { version, tag: *tag, code: reason.code_in(version), text }.write(message, &mut Writer::new(body));
-    msg_type::REJECT
 }
 
 pub(crate) struct Reject<'a> {

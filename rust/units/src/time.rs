@@ -111,14 +111,6 @@ impl Date {
         exists.then(|| Self::counted(year, month, day))
     }
 
-    pub const fn from_days_since_epoch(days: i32) -> Self {
-        Self(days)
-    }
-
-    pub const fn days_since_epoch(self) -> i32 {
-        self.0
-    }
-
     /// Every message has a date or two, so this and its inverse are plain arithmetic. Years that start in March put
     /// the leap day last, and then the months' lengths follow a line of 153 days in 5.
     #[inline]

@@ -1,6 +1,6 @@
 //! All that a venue may see and touch during one step.
 
-use xchg_fix::{Message, Version, Violation};
+use xchg_fix::{Message, Version};
 use xchg_market::{Event, Market, Participant};
 use xchg_session::{BusinessRejectReason, SessionId, Sessions};
 use xchg_units::Timestamp;
@@ -20,12 +20,6 @@ pub struct Context<'a> {
 impl Context<'_> {
     pub fn version(&self, session: SessionId) -> Version {
         self.sessions[session].version()
-    }
-
-    /// Sends a session-level Reject, for a fault that no dictionary could describe.
-    pub fn session_reject(&mut self, session: SessionId, request: &Message, violation: &Violation) {
-        let version = self.version(session);
-        self.outbox.send_chosen(session, |body| xchg_session::reject(version, request, violation, body));
     }
 
     /// Sends a Business Message Reject, or a Reject in the versions that lack it.
