@@ -30,7 +30,7 @@ bench: build
 build: .venv/built
 
 .venv/built: .venv/tools $(SOURCES)
-	VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --locked --quiet
+	PIP_QUIET=1 VIRTUAL_ENV=$(CURDIR)/.venv $(BIN)/maturin develop --release --locked --quiet
 	touch $@
 
 .venv/tools: requirements.lock
