@@ -171,3 +171,7 @@ def test_decode_keeps_the_messages_before_a_fault(cli):
     done = cli("decode", "--format", "fix", input=text, status=2)
     assert "148=kept" in done.stdout
     assert f"line {text.count(chr(10))}: this is not well-formed XML" in done.stderr
+
+
+def test_a_dictionary_is_one_key_however_often_it_is_asked_for():
+    assert len({FIX44, _core.Dictionary("FIX.4.4"), _core.Dictionary("4.4"), FIX42}) == 2

@@ -25,6 +25,7 @@ from proof.mutation import mutated, mutated_value
 ROOT = Path(__file__).parents[2]
 SCENARIOS = ROOT / "tests/scenarios"
 INPUT = Path("input")
+FIX44 = _core.Dictionary("FIX.4.4")
 SIGNATURE_BYTES, PREFIX_BYTES = 15, 14
 # A scenario that asks for years is slow by request.
 WAITING_NS_MAX = 3600 * 10**9
@@ -198,7 +199,7 @@ def _documents():
 def _read_fixml(data):
     """Whatever is read can be written."""
     for message in fixml.read_messages([data]):
-        fixml.write_message(message, _core.Dictionary("FIX.4.4"))
+        fixml.write_message(message, FIX44)
 
 
 def _scenarios():

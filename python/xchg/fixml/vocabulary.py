@@ -1,7 +1,7 @@
 """The elements of FIXML that are more than a field under its own name."""
 
 from enum import IntEnum
-from functools import cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from xchg import _core
@@ -100,7 +100,8 @@ def shape_of(members: list["MemberInfo"]) -> Shape:
     return shape
 
 
-@cache
+# A log can have any number of made-up message types.
+@lru_cache(maxsize=512)
 def message_shape(dictionary: _core.Dictionary, msg_type: str) -> Shape:
     return shape_of([*dictionary.header(), *dictionary.layout(msg_type), *dictionary.trailer()])
 

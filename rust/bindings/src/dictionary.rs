@@ -83,6 +83,15 @@ impl Dictionary {
         }
     }
 
+    /// Two handles on one dictionary are one key, so what Python caches about it is kept once.
+    fn __eq__(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+
+    fn __hash__(&self) -> usize {
+        std::ptr::from_ref(self.0).addr()
+    }
+
     /// The line and the cause, if these statements cannot extend the dictionary.
     fn extension_fault(&self, extension: &str) -> Option<(usize, String)> {
         self.0.extended(extension).err().map(|error| (error.line, error.cause))
