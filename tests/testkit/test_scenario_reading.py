@@ -124,6 +124,11 @@ def test_a_start_with_the_year_first_is_read_however_it_is_padded(start):
     assert Scenario.parse(f"start {start}\nA logon").run().now.isoformat() == "2026-03-02T09:30:00+00:00"
 
 
+@pytest.mark.parametrize("text", ["A logon\n\\\n\\", "\\\n\\\nA logon", "A \\\n\\\nlogon"])
+def test_a_line_that_only_continues_adds_nothing(text):
+    assert len(Scenario.parse(text).steps) == 1
+
+
 def test_a_scenario_pasted_from_a_page_plays():
     scenario = Scenario.parse("```scenario\nA logon\n\u200bFails Advance yesterday\n```\n")
     assert len(scenario.steps) == 2

@@ -98,7 +98,8 @@ def _joined(text: str, path: Path) -> Iterator[Line]:
         elif part[0] not in "|[\x01" and not parts[-1].endswith(("|", "\x01")):
             parts.append(" ")
         is_open = part[-1] == "\\" and (len(part) - len(part.rstrip("\\"))) % 2 == 1
-        parts.append(part[:-1].rstrip() if is_open else part)
+        if piece := part[:-1].rstrip() if is_open else part:
+            parts.append(piece)
     if text := "".join(parts):
         yield Line(path, first_number, text)
 
